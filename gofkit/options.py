@@ -1,0 +1,39 @@
+"""Checks on the options that many functions share, kept apart from the arithmetic."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import TypeAlias
+
+import numpy as np
+
+from gofkit.errors import GofkitError, suggestion
+
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Require one of the named choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise GofkitError(f"{name}={value!r} is not known. {suggestion(value, choices)}")
+
+
+def check_count(name: str, value: object, minimum: int = 1) -> None:
+    """Require a whole number of at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise GofkitError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+
+
+def check_fraction(name: str, value: object) -> None:
+    """Require a number strictly between 0 and 1."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise GofkitError(f"{name} must lie between 0 and 1, such as 0.95, not {value!r}.")
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """The random generator for a seed. With None, each call draws afresh."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise GofkitError(
+            f"rng must be a whole number of at least 0, a NumPy Generator or None, not {rng!r}."
+        ) from error

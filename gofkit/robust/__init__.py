@@ -1,0 +1,1 @@
+"""What to do after a failure: sandwiches, bootstraps, permutations and robust fits."""
