@@ -1,0 +1,13 @@
+"""The Sphinx extension that turns plain notebooks into the book's pages."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from . import cells
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    for part in (cells,):
+        part.setup(app)
+    return {"parallel_read_safe": True}
