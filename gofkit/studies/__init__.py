@@ -1,0 +1,24 @@
+"""Simulation studies: how often does a test reject, and do the published figures reproduce?
+
+`power_study` and `simulate` run any tests on any `Scenario`. `reproduce` reruns the sources'
+own simulations and worked examples, and `stored` reads the results that come with gofkit.
+"""
+
+from gofkit.studies.catalogue import list_scenarios, list_studies, scenario
+from gofkit.studies.design import Scenario
+from gofkit.studies.power import power_study, rejection_rates
+from gofkit.studies.reproduction import reproduce, stored
+from gofkit.studies.runner import Outcome, simulate
+
+__all__ = [
+    "Outcome",
+    "Scenario",
+    "list_scenarios",
+    "list_studies",
+    "power_study",
+    "rejection_rates",
+    "reproduce",
+    "scenario",
+    "simulate",
+    "stored",
+]

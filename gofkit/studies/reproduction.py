@@ -1,0 +1,204 @@
+"""Rerun the published studies, and read their results."""
+
+import os
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+from gofkit.errors import GofkitError, GofkitWarning
+from gofkit.progress import progress_bar
+from gofkit.studies import comparison
+from gofkit.studies.catalogue import find_studies
+from gofkit.studies.published import Cell, Example, Key, Study
+
+__all__ = ["reproduce", "stored"]
+
+PACKAGED = Path(__file__).parent / "results"
+FORMAT = 1
+KEY = ["test", "measure", "level"]
+COLUMNS = {
+    "cell": str,
+    "scenario": str,
+    "strength": float,
+    "n": "Int64",
+    "test": str,
+    "measure": str,
+    "level": float,
+    "value": float,
+    "std_error": float,
+    "n_simulations": "Int64",
+    "n_failed": "Int64",
+    "seed": "int64",
+    "slice_statistic": float,
+    "slice_pvalue": float,
+    "format": "int64",
+}
+
+
+def reproduce(
+    study: str | None = None,
+    *,
+    folder: str | os.PathLike[str] = "gofkit_results",
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Run the sources' simulations at their published size, and their worked examples.
+
+    Each study has one CSV file, which is saved after every cell. If the run is interrupted, call
+    this again: a finished cell is kept, provided that its first few simulations still give what
+    the file holds.
+
+    Parameters
+    ----------
+    study : str, optional
+        A name from `list_studies`, or a source such as ``"yin_ma"``. The default is everything.
+    folder : str or path, default "gofkit_results"
+        Where the files go.
+    n_jobs : int, optional
+        The number of joblib workers; -1 uses every core. The results do not depend on it.
+
+    Returns
+    -------
+    DataFrame
+        The results beside the published numbers, as from `stored`.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> gk.studies.reproduce("yin_ma", folder="my_results", n_jobs=-1)  # doctest: +SKIP
+    """
+    studies, folder = find_studies(study), Path(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise unwritable(folder, error) from error
+    with progress_bar(sum(len(one.cells) for one in studies), "Reproducing") as bar:
+        for one in studies:
+            path = folder / f"{one.name}.csv"
+            cells = read_cells(path) if path.exists() else {}
+            for cell in one.cells:
+                with warnings.catch_warnings(action="ignore", category=GofkitWarning):
+                    if not is_current(one, cell, cells.get(cell.name)):
+                        cells[cell.name] = run_cell(one, cell, n_jobs)
+                write(path, [cells[each.name] for each in one.cells if each.name in cells])
+                bar.update()
+    return stored(study, folder=folder)
+
+
+def stored(
+    study: str | None = None, *, folder: str | os.PathLike[str] | None = None
+) -> pd.DataFrame:
+    """The results of published studies, beside the published numbers.
+
+    Parameters
+    ----------
+    study : str, optional
+        A name from `list_studies`, or a source such as ``"yin_ma"``. The default is everything.
+    folder : str or path, optional
+        Where `reproduce` put your own run. The default is the results that come with gofkit.
+
+    Returns
+    -------
+    DataFrame
+        One row for each number. ``study``, ``cell``, ``scenario``, ``strength``, ``n`` and ``test``
+        say which. ``measure`` is ``"rate"`` (of rejection at ``level``), ``"mean"`` or
+        ``"quantile"`` (of the statistic, at probability ``level``), or for a worked example
+        ``"exact"`` or ``"proportion"``. ``value`` is ours, with its Monte Carlo ``std_error``,
+        ``n_simulations``, ``n_failed`` and ``seed``.
+
+        Where the source gives the number there are also ``published``, its digits as ``printed``,
+        the ``corrected`` value of a misprint, the standard error of the difference
+        (``difference_error``), the difference in those units (``z``), a ``note``, and the
+        ``verdict``: ``"match"``, ``"misprint"``, ``"explained"`` or ``"unexplained"``.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> table = gk.studies.stored("presnell_boos_table3")
+    >>> table["published"].tolist()
+    [0.049, 0.049, 0.982, 0.991, 0.478, 0.478]
+    """
+    home = PACKAGED if folder is None else Path(folder)
+    paths = [(one, home / f"{one.name}.csv") for one in find_studies(study)]
+    rows = [row for one, path in paths if path.exists() for row in compared(one, read_cells(path))]
+    if not rows:
+        raise GofkitError(
+            f"There are no results for {study or 'any study'} in {str(home)!r}. "
+            "gofkit.studies.reproduce() computes them."
+        )
+    ours = {key: kind for key, kind in COLUMNS.items() if not key.startswith(("slice", "format"))}
+    table = pd.DataFrame(rows).reindex(columns=["study", *ours, *comparison.COLUMNS])
+    words = dict.fromkeys(["scenario", "printed", "verdict", "note"], "")
+    table[list(words)] = table[list(words)].astype(object).fillna(words)
+    return table.astype(ours | dict.fromkeys(words, str))
+
+
+def compared(study: Study, cells: dict[str, pd.DataFrame]) -> list[dict[str, object]]:
+    """A study's stored rows, each with its published number if it has one."""
+    found = []
+    for cell in study.cells:
+        if cell.name in cells:
+            printed, rows = cell.printed(), cells[cell.name]
+            for key, row in zip(keys_of(rows), rows.to_dict("records"), strict=True):
+                verdict = comparison.compare(row, printed[key]) if key in printed else {}
+                found.append({"study": study.name, **row, **verdict})
+    return found
+
+
+def run_cell(study: Study, cell: Cell | Example, n_jobs: int | None) -> pd.DataFrame:
+    """Compute one cell's rows."""
+    seed = study.seed(cell)
+    rows = pd.DataFrame(cell.run(seed, n_jobs)).assign(cell=cell.name, seed=seed, format=FORMAT)
+    return rows.reindex(columns=list(COLUMNS)).fillna({"scenario": ""})
+
+
+def is_current(study: Study, cell: Cell | Example, rows: pd.DataFrame | None) -> bool:
+    """Whether stored rows are what this cell, as the code now stands, would give."""
+    if rows is None or keys_of(rows) != keys_of(pd.DataFrame(cell.quantities(), columns=KEY)):
+        return False
+    seed = study.seed(cell)
+    return bool((rows["seed"] == seed).all()) and cell.agrees_with(rows, seed)
+
+
+def keys_of(rows: pd.DataFrame) -> list[Key]:
+    """Each row's test, measure and level, the last rounded as a file would round it."""
+    return [
+        (test, measure, None if pd.isna(level) else float(f"{level:.8g}"))
+        for test, measure, level in rows[KEY].itertuples(index=False)
+    ]
+
+
+def read_cells(path: Path) -> dict[str, pd.DataFrame]:
+    """The rows of a results file, by cell."""
+    try:
+        table = pd.read_csv(path, dtype=COLUMNS, keep_default_na=False, na_values=[""])
+        is_ours = list(table) == list(COLUMNS) and (table["format"] == FORMAT).all()
+    except (OSError, ValueError, TypeError):
+        is_ours = False
+    if not is_ours:
+        raise GofkitError(
+            f"{str(path)!r} is not a results file that this version of gofkit can read. "
+            "Move it away, or choose another folder."
+        )
+    return {str(name): rows for name, rows in table.groupby("cell", sort=False)}
+
+
+def write(path: Path, cells: list[pd.DataFrame]) -> None:
+    """Replace the file in one step, so that an interruption cannot leave half of it."""
+    table = pd.DataFrame([row for rows in cells for row in rows.to_dict("records")])
+    table = table.astype({key: kind for key, kind in COLUMNS.items() if kind is not str})
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        table.to_csv(draft, index=False, float_format="%.8g", lineterminator="\n")
+        draft.replace(path)
+    except OSError as error:
+        raise unwritable(path.parent, error) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def unwritable(folder: Path, error: OSError) -> GofkitError:
+    """The error for a folder that cannot hold the results."""
+    return GofkitError(
+        f"Cannot save results in {str(folder)!r}: {error.strerror}. Choose another folder."
+    )

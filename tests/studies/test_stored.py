@@ -1,0 +1,71 @@
+"""The results that come with gofkit are what today's code gives."""
+
+import pytest
+
+import gofkit as gk
+from gofkit.studies import catalogue, reproduction
+from gofkit.studies.published import Cell, Example
+
+pytestmark = pytest.mark.filterwarnings("ignore::gofkit.errors.GofkitWarning")
+
+STUDIES = catalogue.find_studies(None)
+SCENARIOS = catalogue.declared("SCENARIOS")
+each_study = pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.name)
+
+
+def stored_cells(study):
+    return reproduction.read_cells(reproduction.PACKAGED / f"{study.name}.csv")
+
+
+def cells_to_check(study):
+    """Every quick example, and the smallest sample size of every scenario and strength."""
+    smallest = {}
+    for cell in study.cells:
+        if isinstance(cell, Example):
+            yield cell
+        else:
+            key = cell.scenario.name, cell.scenario.strength
+            smallest[key] = min(smallest.get(key, cell), cell, key=lambda one: one.n)
+    yield from smallest.values()
+
+
+@pytest.mark.parametrize(
+    ("study", "cell"),
+    [(study, cell) for study in STUDIES for cell in cells_to_check(study)],
+    ids=lambda item: item.name,
+)
+def test_a_slice_recomputes(study, cell, request):
+    if isinstance(cell, Example) and cell.dataset:
+        request.getfixturevalue("dataset")(cell.dataset)
+    assert reproduction.is_current(study, cell, stored_cells(study).get(cell.name)), (
+        f"Out of date. Run: gofkit reproduce {study.name} --folder gofkit/studies/results"
+    )
+
+
+@each_study
+def test_every_cell_is_stored_at_its_published_size(study):
+    cells = stored_cells(study)
+    assert list(cells) == [cell.name for cell in study.cells]
+    for cell in study.cells:
+        assert set(cells[cell.name]["seed"]) == {study.seed(cell)}
+        if isinstance(cell, Cell):
+            assert set(cells[cell.name]["n_simulations"]) == {cell.n_simulations}
+
+
+@each_study
+def test_every_published_number_gets_a_verdict(study):
+    table = gk.studies.stored(study.name)
+    assert (table["verdict"] != "").sum() == sum(len(cell.printed()) for cell in study.cells)
+    assert table["value"].notna().all()
+
+
+def test_no_results_file_is_left_over():
+    assert {path.stem for path in reproduction.PACKAGED.glob("*.csv")} == {s.name for s in STUDIES}
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_a_named_scenario_is_described_and_draws_its_size(name):
+    scenario = gk.studies.scenario(name)
+    assert scenario.description.endswith(".")
+    assert scenario.model_is_true in (True, False)
+    assert scenario.sample(rng=1).nobs == scenario.n
