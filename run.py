@@ -1,0 +1,176 @@
+"""Set up gofkit and run it. All you need is Python 3.11 or later.
+
+python run.py         build the book, then serve it and the dashboards on this computer
+python run.py book    only build the book, into _build/html
+python run.py test    run every check
+"""
+
+import argparse
+import contextlib
+import functools
+import hashlib
+import http.server
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+import webbrowser
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+SITE = ROOT / "_build" / "html"
+LOOPBACK = "127.0.0.1"
+
+BUILD = "jupyter-book build . --all --quiet"
+STRICT_BUILD = f"{BUILD} --warningiserror --nitpick --keep-going"
+PYTEST = "pytest -q --numprocesses auto --maxprocesses 4 --durations 5"
+CHECKS = {
+    "lint": "ruff check",
+    "format": "ruff format --check",
+    "types": "mypy",
+    "layers": "lint-imports",
+    "tests": f"{PYTEST} --dist worksteal gofkit tests --ignore tests/browser",
+    "notebooks": f"{PYTEST} --dist loadfile --nbval --nbval-current-env book widgets",
+    "book": STRICT_BUILD,
+    "browser": f"{PYTEST} --dist worksteal tests/browser",
+}
+
+
+def command(line: str) -> list[str]:
+    """A command line, with its program taken from the virtual environment."""
+    program, *arguments = line.split()
+    return [str(SCRIPTS / program), *arguments]
+
+
+def install(extras: str) -> None:
+    """Make the virtual environment and fill it, unless it already matches pyproject.toml."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = VENV / f"installed-{extras}"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv. The first time, this takes a few minutes.", flush=True)
+    has_pip = shutil.which("pip", path=SCRIPTS)
+    if not has_pip and subprocess.call([sys.executable, "-m", "venv", VENV]):
+        sys.exit("Could not make .venv. On Debian or Ubuntu, install python3-venv first.")
+    if subprocess.call(command(f"python -m pip install --quiet --editable .[{extras}]")):
+        sys.exit("The installation failed. Check the network, or delete .venv, and try again.")
+    stamp.write_text(wanted)
+
+
+def build(line: str = STRICT_BUILD) -> None:
+    print("Building the book.", flush=True)
+    if subprocess.call(command(line), stdout=subprocess.DEVNULL):
+        sys.exit("The book did not build cleanly: see the messages above.")
+    print(f"The book is in {SITE / 'index.html'}", flush=True)
+
+
+def test() -> None:
+    """Run every check, whether or not the earlier ones pass, and sum up."""
+    # The tests run side by side, so more than one BLAS thread each would slow them down.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    summary, failed = [], False
+    for name, line in CHECKS.items():
+        print(f"\n== {name}: {line}", flush=True)
+        start = time.monotonic()
+        status = subprocess.call(command(line))
+        failed = failed or status != 0
+        summary.append(
+            f"{name:10} {'FAILED' if status else 'ok':6} {time.monotonic() - start:4.0f} s"
+        )
+    print("\n== summary", *summary, sep="\n")
+    sys.exit(int(failed))
+
+
+def free_port(preferred: int) -> int:
+    with socket.socket() as probe:
+        try:
+            probe.bind((LOOPBACK, preferred))
+        except OSError:
+            probe.bind((LOOPBACK, 0))
+        return probe.getsockname()[1]
+
+
+def is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((LOOPBACK, port)) == 0
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_: object) -> None:
+        pass
+
+
+def serve() -> None:
+    handler = functools.partial(QuietHandler, directory=SITE)
+    book = http.server.ThreadingHTTPServer((LOOPBACK, free_port(8000)), handler)
+    threading.Thread(target=book.serve_forever, daemon=True).start()
+    port = free_port(8866)
+    # In a process group of its own, so that all it starts can be stopped with it.
+    dashboards = subprocess.Popen(
+        command(f"gofkit lecture --port {port} --no-browser"),
+        stdout=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    try:
+        while dashboards.poll() is None and not is_listening(port):
+            time.sleep(0.2)
+        if dashboards.poll() is None:
+            addresses = [f"http://{LOOPBACK}:{number}/" for number in (book.server_port, port)]
+            print(
+                "\nBook:       {}\nDashboards: {}\nCtrl-C stops both.".format(*addresses),
+                flush=True,
+            )
+            for address in reversed(addresses):
+                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        while dashboards.poll() is None:
+            time.sleep(0.2)
+        sys.exit("The dashboards stopped: see the messages above.")
+    finally:
+        stop(dashboards)
+
+
+def stop(process: subprocess.Popen) -> None:
+    """End a process and its children, giving it time to shut its kernels down."""
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/T", "/F", "/PID", str(process.pid)], capture_output=True)
+        return
+    for request in (signal.SIGTERM, signal.SIGKILL):
+        with contextlib.suppress(OSError, subprocess.TimeoutExpired, KeyboardInterrupt):
+            os.killpg(process.pid, request)
+            process.wait(15)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("task", nargs="?", choices=["book", "test"])
+    task = parser.parse_args().task
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("gofkit needs Python 3.11 or later.")
+    os.chdir(ROOT)
+    os.environ["PATH"] = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+    # Being killed, or losing the terminal, tidies up just as Ctrl-C does.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    install("dev" if task == "test" else "jupyter,book")
+    if task == "test":
+        test()
+    elif task == "book":
+        build()
+    else:
+        build(BUILD)
+        with contextlib.suppress(KeyboardInterrupt):
+            serve()
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)
