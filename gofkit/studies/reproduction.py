@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gofkit.errors import GofkitError, GofkitWarning
+from gofkit.errors import GofkitError, GofkitWarning, warn
 from gofkit.progress import progress_bar
 from gofkit.studies import comparison
 from gofkit.studies.catalogue import find_studies
@@ -77,10 +77,10 @@ def reproduce(
             path = folder / f"{one.name}.csv"
             cells = read_cells(path) if path.exists() else {}
             for cell in one.cells:
-                with warnings.catch_warnings(action="ignore", category=GofkitWarning):
-                    if not is_current(one, cell, cells.get(cell.name)):
-                        cells[cell.name] = run_cell(one, cell, n_jobs)
-                write(path, [cells[each.name] for each in one.cells if each.name in cells])
+                if (rows := fresh_rows(one, cell, cells.get(cell.name), n_jobs)) is not None:
+                    cells[cell.name] = rows
+                if cell.name in cells:
+                    write(path, [cells[each.name] for each in one.cells if each.name in cells])
                 bar.update()
     return stored(study, folder=folder)
 
@@ -145,11 +145,22 @@ def compared(study: Study, cells: dict[str, pd.DataFrame]) -> list[dict[str, obj
     return found
 
 
-def run_cell(study: Study, cell: Cell | Example, n_jobs: int | None) -> pd.DataFrame:
-    """Compute one cell's rows."""
+def fresh_rows(
+    study: Study, cell: Cell | Example, saved: pd.DataFrame | None, n_jobs: int | None
+) -> pd.DataFrame | None:
+    """Compute one cell, unless its saved rows will do or its data cannot be downloaded."""
     seed = study.seed(cell)
-    rows = pd.DataFrame(cell.run(seed, n_jobs)).assign(cell=cell.name, seed=seed, format=FORMAT)
-    return rows.reindex(columns=list(COLUMNS)).fillna({"scenario": ""})
+    try:
+        with warnings.catch_warnings(action="ignore", category=GofkitWarning):
+            if is_current(study, cell, saved):
+                return None
+            rows = pd.DataFrame(cell.run(seed, n_jobs))
+    except GofkitError as error:
+        if not (isinstance(cell, Example) and cell.dataset):
+            raise
+        warn(f"The example {cell.name!r} was left out. {error}")
+        return None
+    return rows.assign(cell=cell.name, seed=seed, format=FORMAT).reindex(columns=list(COLUMNS))
 
 
 def is_current(study: Study, cell: Cell | Example, rows: pd.DataFrame | None) -> bool:

@@ -11,6 +11,7 @@ import warnings
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
+from operator import length_hint
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -28,7 +29,17 @@ Test: TypeAlias = Callable[..., Any]
 Tests: TypeAlias = Test | Iterable[Test] | Mapping[Any, Test]
 NamedTests: TypeAlias = dict[tuple[str, ...], Test]
 
-COLUMNS = "scenario strength n simulation test statistic pvalue failed reason".split()  # noqa: SIM905
+COLUMNS = [
+    "scenario",
+    "strength",
+    "n",
+    "simulation",
+    "test",
+    "statistic",
+    "pvalue",
+    "failed",
+    "reason",
+]
 # What bad luck with the data can raise. Anything else is a bug, and should stop the study.
 FAILURES = (GofkitError, np.linalg.LinAlgError)
 LARGEST_CHUNK = 25
@@ -147,7 +158,12 @@ def run_once(
         except FAILURES as error:
             rows += [(name, *Outcome(), "test", str(error)) for name in names]
             continue
-        for name, result in zip(names, returned if len(names) > 1 else [returned], strict=True):
+        results = returned if len(names) > 1 else [returned]
+        if hasattr(results, "pvalue") or length_hint(results, len(names)) != len(names):
+            raise GofkitError(
+                f"The test {names} must return a list, with one result for each name."
+            )
+        for name, result in zip(names, results, strict=True):
             outcome = as_outcome(name, result)
             is_empty = math.isnan(outcome.pvalue) and math.isnan(outcome.statistic)
             rows.append((name, *outcome, *(("test", "It returned NaN.") if is_empty else ("", ""))))
