@@ -1,0 +1,1 @@
+"""What all dashboards share: from one declaration to a live widget and to static frames."""

@@ -1,0 +1,116 @@
+"""Run a drawing function on a bare figure, step by step, and turn the figure into a PNG."""
+
+import io
+import textwrap
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from gofkit.errors import GofkitError, GofkitWarning
+from gofkit.plots.style import INK, STYLE, as_text
+
+SIZE = (9.6, 4.6)  # inches, at 100 pixels to the inch
+
+# Large type, and fixed margins: automatic layout doubles the time and makes the axes jump about.
+PROJECTOR: dict[Any, Any] = {
+    **STYLE,
+    "axes.titley": 1.0,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "figure.subplot.bottom": 0.14,
+    "figure.subplot.hspace": 0.65,
+    "figure.subplot.left": 0.085,
+    "figure.subplot.right": 0.98,
+    "figure.subplot.top": 0.92,
+    "figure.subplot.wspace": 0.3,
+    "font.size": 14,
+    "lines.linewidth": 2.2,
+    "xtick.labelsize": 13,
+    "ytick.labelsize": 13,
+}
+
+Draw = Callable[[Figure], str | Iterator[str]]
+
+
+@contextmanager
+def projector_style() -> Iterator[None]:
+    """The dashboards' look. A warning has no place to go, so the sentence must carry it."""
+    with mpl.rc_context(PROJECTOR), warnings.catch_warnings():
+        warnings.simplefilter("ignore", GofkitWarning)
+        yield
+
+
+@dataclass(frozen=True)
+class Picture:
+    """One state of a dashboard: a figure, and the sentence that interprets it.
+
+    If the state has no result, `refused` is true and the figure shows the reason. `final` is true
+    if it is known that no later step will follow.
+    """
+
+    figure: Figure
+    sentence: str
+    refused: bool = False
+    final: bool = True
+
+    def png(self, *, small: bool = False) -> bytes:
+        """The figure as a PNG: quick to make, or else `small`, in 64 colours."""
+        canvas = FigureCanvasAgg(self.figure)
+        with projector_style():
+            canvas.draw()
+        image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+        image = image.convert("RGB")
+        if small:
+            image = image.quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        file = io.BytesIO()
+        image.save(file, "png", compress_level=9 if small else 1)
+        return file.getvalue()
+
+    def save(self, path: str | Path) -> None:
+        """Write the figure to a PNG file."""
+        Path(path).write_bytes(self.png())
+
+
+def pictures(draw: Draw, size: tuple[float, float] = SIZE) -> Iterator[Picture]:
+    """One picture for each step of `draw`. They share a figure, so use each before the next."""
+    try:
+        with projector_style():
+            figure = Figure(figsize=size)
+            outcome = draw(figure)
+        progressive = isinstance(outcome, Iterator)
+        sentences = outcome if isinstance(outcome, Iterator) else iter([outcome])
+        while True:
+            # The style is left between steps, when other code may be plotting.
+            with projector_style():
+                sentence = next(sentences, ...)
+            if sentence is ...:
+                return
+            if not isinstance(sentence, str):
+                raise TypeError("A drawing function must return or yield a sentence.")
+            yield Picture(figure, sentence, final=not progressive)
+    except GofkitError as error:
+        yield refusal(str(error), size)
+
+
+def final_picture(draw: Draw, size: tuple[float, float] = SIZE) -> Picture:
+    """The picture when `draw` has run to its end."""
+    return deque(pictures(draw, size), maxlen=1).pop()
+
+
+def refusal(reason: str, size: tuple[float, float] = SIZE) -> Picture:
+    """A picture that says why there is nothing to draw."""
+    with projector_style():
+        figure = Figure(figsize=size)
+        lines = textwrap.fill(reason, int(7.5 * size[0]), max_lines=9)
+        figure.text(0.5, 0.82, "No result for these settings", ha="center", size=20, weight="bold")
+        figure.text(0.5, 0.72, as_text(lines), ha="center", va="top", color=INK, linespacing=1.5)
+    return Picture(figure, reason, refused=True)
