@@ -1,0 +1,65 @@
+"""Voila, with a gallery of the dashboards as its front page. `serve.lecture` runs this module."""
+
+import asyncio
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from tornado.web import HTTPError, RequestHandler
+from voila.app import Voila
+
+from gofkit import widgets
+
+# In the order of the book. Any other dashboard comes after these.
+FIRST = (
+    "misspecification_lab",
+    "outlier_explorer",
+    "gof_variance_explorer",
+    "pearson_explorer",
+    "grouping_explorer",
+    "ios_explorer",
+    "power_lab",
+)
+THUMBNAIL_STEPS = 3
+# One thread, since matplotlib's settings are global.
+PAINTER = ThreadPoolExecutor(max_workers=1)
+
+
+@cache
+def thumbnail(name: str) -> bytes:
+    """The dashboard as it opens, a few steps into any simulation."""
+    pictures = islice(getattr(widgets, name).pictures(), THUMBNAIL_STEPS)
+    return deque(pictures, maxlen=1).pop().png()
+
+
+class GalleryHandler(RequestHandler):
+    def get(self) -> None:
+        present = widgets.names()
+        names = [name for name in dict.fromkeys([*FIRST, *present]) if name in present]
+        page = self.settings["voila_jinja2_env"].get_template("gallery.html")
+        self.write(page.render(dashboards={name: getattr(widgets, name) for name in names}))
+
+
+class ThumbnailHandler(RequestHandler):
+    async def get(self, name: str) -> None:
+        if not isinstance(getattr(widgets, name, None), widgets.Dashboard):
+            raise HTTPError(404)
+        self.set_header("Content-Type", "image/png")
+        self.write(await asyncio.wrap_future(PAINTER.submit(thumbnail, name)))
+
+
+class Gallery(Voila):
+    def init_settings(self) -> dict[str, Any]:
+        # Refuse a request made under another host name, as JupyterLab does.
+        return {**super().init_settings(), "allow_remote_access": False}
+
+    def init_handlers(self) -> list[Any]:
+        ours = [("/", GalleryHandler), (r"/thumbnails/(\w+)\.png", ThumbnailHandler)]
+        return [*ours, *super().init_handlers()]
+
+
+if __name__ == "__main__":
+    Gallery.launch_instance()
+    PAINTER.shutdown(cancel_futures=True)
