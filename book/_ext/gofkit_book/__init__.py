@@ -4,10 +4,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import cells
+from . import api, cells, downloads, offline
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (cells,):
+    for part in (api, cells, downloads, offline):
         part.setup(app)
     return {"parallel_read_safe": True}

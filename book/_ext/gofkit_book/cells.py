@@ -8,12 +8,10 @@ from docutils import nodes
 from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 
+from gofkit.course.export import is_solution
+
 FOLD_START = '<details class="gofkit-solution"><summary>Solution</summary>'
 FOLD_END = "</details>"
-
-
-def is_solution(cell: nbformat.NotebookNode) -> bool:
-    return "solution" in cell.metadata.get("tags", [])
 
 
 def fold_solutions(app: Sphinx, docname: str, source: list[str]) -> None:

@@ -1,0 +1,80 @@
+"""The repository's files agree with one another, and the package installs whole."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+MACHINE_PATH = runpy.run_path(str(ROOT / "tools/execute.py"))["MACHINE_PATH"]
+
+
+def python(*arguments, **options):
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_conda_users_get_what_pip_users_get():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["jupyter"]]
+    assert set(conda) == {f"python{project['requires-python']}", "pip", *wanted}
+    assert pip == {"pip": ["-e .[book]"]}
+
+
+def test_no_tracked_file_holds_a_path_of_someones_machine():
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        pytest.skip("this copy is not a git checkout")
+    names = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, text=True).split("\0")
+    found = {}
+    for path in filter(Path.is_file, (ROOT / name for name in names)):
+        # Images stored as base64 spell everything sooner or later.
+        text = re.sub(r"[A-Za-z0-9+/]{200,}", "", path.read_text("utf-8", errors="ignore"))
+        if match := MACHINE_PATH.search(text):
+            found[path.name] = text[match.start() : match.end() + 40]
+    assert found == {}
+
+
+def test_the_statistics_load_no_plotting_or_widgets():
+    loaded = python(
+        "-c",
+        "import importlib, pkgutil, sys, gofkit\n"
+        "for layer in ('models', 'checks', 'robust', 'studies'):\n"
+        "    package = importlib.import_module(f'gofkit.{layer}')\n"
+        "    for module in pkgutil.walk_packages(package.__path__, f'{package.__name__}.'):\n"
+        "        importlib.import_module(module.name)\n"
+        "print(*sys.modules)",
+    ).split()
+    assert "gofkit.checks.ios" in loaded
+    assert not {"matplotlib", "ipywidgets", "gofkit.plots"} & set(loaded)
+
+
+def test_a_wheel_carries_the_notebooks_away_from_the_checkout(tmp_path):
+    # This goes by way of the source distribution, so it checks that too.
+    python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    python(
+        "-c",
+        "import shutil, gofkit as gk, gofkit.course.sources as sources\n"
+        "assert sources.book_folder().parent.name == '_notebooks'\n"
+        "assert len(gk.datasets.load('hurricanes')) == 36\n"
+        "gk.course.copy_notebooks('out')\n"
+        "shutil.copytree(sources.widgets_folder(), 'out/widgets')",
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": str(tmp_path / "site")},
+    )
+    for source in ("book/chapters", "book/cases", "book/assignments", "widgets"):
+        originals = {path.name for path in (ROOT / source).glob("*.ipynb")}
+        copies = {path.name for path in (tmp_path / "out" / Path(source).name).glob("*.ipynb")}
+        assert copies == originals != set()
