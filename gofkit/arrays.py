@@ -1,0 +1,45 @@
+"""What batched arithmetic needs everywhere: blocks, and many small linear systems at once."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# A few arrays of this many numbers stay in the processor's cache, which halves the time.
+BLOCK_SIZE = 2**15
+
+
+def blocks(count: int, width: int) -> Iterator[slice]:
+    """Cut `count` items, each of `width` numbers, into slices that fit the cache."""
+    step = max(1, BLOCK_SIZE // width)
+    for start in range(0, count, step):
+        yield slice(start, min(start + step, count))
+
+
+def solve_symmetric(
+    matrices: Array, vectors: Array, *, smallest_pivot: float = 0.0
+) -> tuple[Array, Array]:
+    """Solve ``matrices[b] @ x = vectors[b]`` for each b, and flag the positive definite systems.
+
+    LAPACK raises for the whole batch when one matrix is singular, and is slow on thousands of
+    tiny ones, so this is Gaussian elimination with the batch on the last axis. A pivot that is
+    not positive is replaced by its size, so a Newton step always points uphill.
+    """
+    a = np.moveaxis(matrices, 0, -1).copy()
+    x = vectors.T.copy()
+    floors = np.maximum(1e-12 * np.abs(np.diagonal(matrices, 0, 1, 2).T), smallest_pivot)
+    definite = np.ones(len(vectors), dtype=bool)
+    with np.errstate(all="ignore"):
+        for j in range(len(x)):
+            definite &= a[j, j] > floors[j]
+            a[j, j] = np.maximum(np.abs(a[j, j]), floors[j])
+            factors = a[j + 1 :, j] / a[j, j]
+            a[j + 1 :, j + 1 :] -= factors[:, None] * a[j, j + 1 :]
+            x[j + 1 :] -= factors * x[j]
+        for j in reversed(range(len(x))):
+            x[j] /= a[j, j]
+            x[:j] -= a[:j, j] * x[j]
+    return x.T, definite

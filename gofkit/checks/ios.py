@@ -1,0 +1,159 @@
+"""Presnell and Boos's in-and-out-of-sample (IOS) test, for any likelihood."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gofkit.arrays import Array, solve_symmetric
+from gofkit.errors import GofkitError, NotApplicable
+from gofkit.models import Fits, Model, as_model
+from gofkit.models.resampling import parametric_bootstrap
+from gofkit.options import Seed, check_choice, check_count, generator
+from gofkit.results import Result, monte_carlo
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Without a closed form each replicate costs n^2, and past this size a test takes many minutes.
+MOST_ROWS_TO_REFIT = 2_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class IOSResult(Result):
+    """Also has each row's share of the statistic, `contributions`, and `n_params`."""
+
+    contributions: pd.Series
+    n_params: int
+
+    symbol = "IOS"
+
+    def facts(self) -> list[tuple[str, str]]:
+        statistic, *rest = super().facts()
+        return [statistic, ("parameters", str(self.n_params)), *rest]
+
+    @property
+    def meaning(self) -> str:
+        largest = self.contributions.nlargest(1)
+        return (
+            f"{super().meaning} Row {largest.index[0]} contributes most to the statistic "
+            f"({largest.iloc[0] / self.statistic:.0%})."
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the contributions on `ax`, or in a new figure beside the null distribution."""
+        from gofkit.plots.ios import plot_ios
+
+        return plot_ios(self, ax)
+
+
+def ios_test(
+    model: Any, *, method: str = "exact", n_resamples: int = 3999, rng: Seed = None
+) -> IOSResult:
+    r"""Test a model by how much worse it predicts each row when fitted without it.
+
+    The statistic is equation (1) of Presnell and Boos (2004),
+
+    .. math:: \mathrm{IOS} = \sum_i \ell_i(\hat\theta) - \ell_i(\hat\theta_{(i)}).
+
+    Under a correct model it tends to the number of parameters. A large value says that the fit
+    bends too far to reach some rows. The p-value comes from the parametric bootstrap. IOS sees
+    heavy tails, overdispersion and outliers well, and an omitted term poorly.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+    method : {"exact", "asymptotic"}
+        ``"exact"`` refits every parameter without each row. That costs n^2 for each replicate, so
+        it is refused above 2,000 rows, except for the normal models and for plain samples, which
+        have closed forms. ``"asymptotic"`` is the paper's IOS_A of section 2, the trace of the
+        inverse observed information times the scores' outer product, and is linear in n.
+    n_resamples : int
+        The number of bootstrap samples.
+    rng : int or numpy.random.Generator, optional
+        The seed.
+
+    Returns
+    -------
+    IOSResult
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("precipitation ~ 1", gk.datasets.load("hurricanes"), family="gamma")
+    >>> result = gk.ios_test(model, rng=1)
+    >>> round(result.statistic, 2), result.pvalue < 0.05
+    (3.6, True)
+    """
+    model = as_model(model)
+    check_choice("method", method, CONTRIBUTIONS)
+    check_count("n_resamples", n_resamples)
+    contributions = observed_contributions(model, method)
+    null = parametric_bootstrap(
+        model, lambda fits: CONTRIBUTIONS[method](fits).sum(axis=1), n_resamples, generator(rng)
+    )
+    return IOSResult(
+        name="IOS test" if method == "exact" else "Asymptotic IOS test",
+        contributions=pd.Series(contributions, index=model.index, name="contribution"),
+        n_params=model.n_params,
+        notes=model.remarks,
+        **monte_carlo(contributions.sum(), null),
+    )
+
+
+def exact_contributions(fits: Fits) -> Array:
+    """The terms of equation (1): in-sample less out-of-sample log-likelihood."""
+    inside = fits.likelihood.log_kernel(fits.theta, fits.responses)
+    outside = fits.likelihood.left_out_log_kernel(fits.theta, fits.responses)
+    return np.maximum(inside - outside, 0)  # never negative, but for rounding
+
+
+def asymptotic_contributions(fits: Fits) -> Array:
+    """The terms of IOS_A: each row's score, squared in the metric of the inverse information."""
+    scores, information = fits.likelihood.scores_and_information(fits.theta, fits.responses)
+    definite = solve_symmetric(information, scores[:, 0])[1]
+    information[~definite] = np.eye(scores.shape[2])
+    terms = np.einsum("bik,bik->bi", scores @ np.linalg.inv(information), scores)
+    return np.where(definite[:, None], terms, np.nan)
+
+
+CONTRIBUTIONS = {"exact": exact_contributions, "asymptotic": asymptotic_contributions}
+
+
+def observed_contributions(model: Model, method: str) -> Array:
+    """The data's own contributions, or an error that names what stands in the way."""
+    if model.nobs <= model.n_params + (method == "exact") and model.response.ndim == 1:
+        raise NotApplicable(
+            f"There are too few rows for the IOS test: {model.nobs} rows, and {model.n_params} "
+            "parameters. Use fewer terms or more data."
+        )
+    if method == "exact":
+        _check_refits_possible(model)
+    contributions = CONTRIBUTIONS[method](model.fits)[0]
+    failed = ~np.isfinite(contributions)
+    if failed.any() and method == "asymptotic":
+        raise NotApplicable("IOS_A is undefined: the information is singular. Use fewer terms.")
+    if failed.any():
+        raise NotApplicable(
+            f"Exact IOS is undefined: without {model.rows.name(failed)} (one at a time) the model "
+            "has no maximum likelihood estimate, or makes that row impossible. The fit rests on "
+            'those rows: look at them, or use method="asymptotic".'
+        )
+    return contributions
+
+
+def _check_refits_possible(model: Model) -> None:
+    if model.likelihood.refits_each_row and model.nobs > MOST_ROWS_TO_REFIT:
+        raise GofkitError(
+            f"Exact IOS refits the model once for each row of each replicate, and is limited to "
+            f'{MOST_ROWS_TO_REFIT:,} rows; this model has {model.nobs:,}. Use method="asymptotic", '
+            "which is linear in the number of rows and, at this size, nearly the same."
+        )
+    basis = getattr(model.likelihood, "basis", None)
+    if basis is not None and (alone := basis.leverage > 1 - 1e-9).any():
+        raise NotApplicable(
+            f"Exact IOS is undefined: a coefficient rests on {model.rows.name(alone)} alone, as "
+            "with a factor level seen once, so that row cannot be predicted from the others. "
+            'Merge the level with another, remove the row, or use method="asymptotic".'
+        )

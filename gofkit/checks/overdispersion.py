@@ -1,0 +1,87 @@
+"""The likelihood ratio of a binomial or Poisson model against its overdispersed relative."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.errors import NotApplicable
+from gofkit.models import Fits, as_regression
+from gofkit.models.families import find_family
+from gofkit.models.regression import Regression
+from gofkit.models.resampling import parametric_bootstrap
+from gofkit.models.solver import Problems, maximise
+from gofkit.options import Seed, check_choice, generator
+from gofkit.results import Result, monte_carlo, tail_area
+
+LARGER_FAMILY = {"binomial": "beta_binomial", "poisson": "negative_binomial"}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class OverdispersionResult(Result):
+    symbol = "likelihood ratio"
+    question = "of overdispersion"
+
+
+def overdispersion_test(
+    model: Any, *, method: str = "chi2", n_resamples: int = 3999, rng: Seed = None
+) -> OverdispersionResult:
+    """Test a binomial model against the beta-binomial, or a Poisson against the negative binomial.
+
+    The statistic is twice the gain in log-likelihood, as in Presnell and Boos's Table 6.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+    method : {"chi2", "bootstrap"}
+        ``"chi2"`` uses one degree of freedom, as the paper does. The null value of the dispersion
+        is on the edge of its range, so that p-value is at least twice too large. The bootstrap's
+        is not.
+    n_resamples : int
+        The number of bootstrap samples.
+    rng : int or numpy.random.Generator, optional
+        The seed.
+
+    Returns
+    -------
+    OverdispersionResult
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> throws = gk.datasets.load("free_throws")
+    >>> model = gk.fit("made ~ 1", throws, family="binomial", trials="attempted")
+    >>> gk.overdispersion_test(model).df
+    1
+    """
+    model = as_regression(model, "The overdispersion test")
+    check_choice("method", method, ["chi2", "bootstrap"])
+    if model.family_name not in LARGER_FAMILY or model.is_binary or model.nobs <= model.n_params:
+        raise NotApplicable(
+            "The overdispersion test is for Poisson models, and binomial models with several "
+            "trials to a row, that have more rows than parameters. Try ios_test."
+        )
+    observed = float(likelihood_ratio(model.fits)[0])
+    larger = LARGER_FAMILY[model.family_name]
+    if not np.isfinite(observed):
+        raise NotApplicable(f"The {larger} model has no estimate for these data. Use pearson_test.")
+    name = f"Likelihood ratio test against the {larger.replace('_', ' ')}"
+    result = OverdispersionResult(
+        name=name, statistic=observed, pvalue=tail_area(observed, 1), df=1, notes=model.remarks
+    )
+    if method == "chi2":
+        return result
+    null = parametric_bootstrap(model, likelihood_ratio, n_resamples, generator(rng))
+    return replace(result, df=None, **monte_carlo(observed, null))
+
+
+def likelihood_ratio(fits: Fits) -> Array:
+    """The smaller model is the larger one with dispersion 0, so its fit is where we start."""
+    small, y = fits.regression, fits.responses
+    family = find_family(LARGER_FAMILY[small.family.name], small.family.link.name)
+    large = Regression(family, small.basis, small.trials, small.offset)
+    start = np.column_stack([fits.theta, np.zeros(len(fits))])
+    theta, converged = maximise(large, Problems(y, np.arange(len(y))), start)
+    gain = (large.log_kernel(theta, y) - large.log_kernel(start, y)).sum(axis=1)
+    return np.where(converged, np.where(theta[:, -1] > 0, 2 * np.maximum(gain, 0), 0), np.nan)

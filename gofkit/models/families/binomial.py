@@ -1,0 +1,68 @@
+"""The binomial family: successes in a known number of trials."""
+
+import numpy as np
+from scipy import special
+
+from gofkit.arrays import Array
+from gofkit.models.families.base import Derivatives, Family, Predictors
+
+
+class Successes(Family):
+    """What the binomial and its overdispersed relatives share. The link gives the probability."""
+
+    links: tuple[str, ...] = ("logit", "probit", "cauchit", "cloglog", "log", "identity")
+    support = "successes"
+
+    def mean(self, at: Predictors) -> Array:
+        return at.trials * self.link.mean(at.eta)
+
+    def probabilities(self, eta: Array) -> tuple[Array, Array]:
+        """The chances of success and of failure, each exact when tiny and never quite 0."""
+        log_success, log_failure = self.link.log_probabilities(eta)
+        return np.exp(np.maximum(log_success, -200)), np.exp(np.maximum(log_failure, -200))
+
+    def log_constant(self, y: Array, trials: Array) -> Array:
+        return -np.log1p(trials) - special.betaln(y + 1, trials - y + 1)
+
+
+class Binomial(Successes):
+    name = "binomial"
+    has_sufficient_statistics = True
+
+    def log_kernel(self, y: Array, at: Predictors) -> Array:
+        log_success, log_failure = self.link.log_probabilities(at.eta)
+        return y * log_success + (at.trials - y) * log_failure
+
+    def derivatives(self, y: Array, at: Predictors) -> Derivatives:
+        if self.link.name == "logit":
+            success = self.link.mean(at.eta)
+            mean = at.trials * success
+            return Derivatives(y - mean, mean * (1 - success))
+        # On the log scale, since a probability of 1 - 1e-20 is routine under the cloglog link.
+        log_success, log_failure = self.link.log_probabilities(at.eta)
+        log_slope, bend = self.link.log_slope(at.eta), self.link.bend(at.eta)
+        up, down = np.exp(log_slope - log_success), np.exp(log_slope - log_failure)
+        gains, losses = y * up, (at.trials - y) * down
+        return Derivatives(gains - losses, gains * (up - bend) + losses * (down + bend))
+
+    def variance(self, at: Predictors) -> Array:
+        success, failure = self.probabilities(at.eta)
+        return at.trials * success * failure
+
+    def cdf(self, y: Array, at: Predictors) -> Array:
+        _, failure = self.probabilities(at.eta)
+        failures = at.trials - y
+        return np.where(failures > 0, special.betainc(np.maximum(failures, 1), y + 1, failure), 1)
+
+    def sf(self, y: Array, at: Predictors) -> Array:
+        success, _ = self.probabilities(at.eta)
+        failures = at.trials - y
+        return np.where(failures > 0, special.betainc(y + 1, np.maximum(failures, 1), success), 0)
+
+    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        return rng.binomial(at.trials.astype(np.int64), self.link.mean(at.eta), shape)
+
+    def deviance(self, y: Array, at: Predictors) -> Array:
+        share = y / at.trials
+        saturated = special.xlogy(y, share) + special.xlog1py(at.trials - y, -share)
+        return np.maximum(2 * (saturated - self.log_kernel(y, at)), 0)

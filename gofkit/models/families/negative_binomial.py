@@ -1,0 +1,84 @@
+"""The negative binomial family: counts with variance mean + alpha * mean^2."""
+
+import numpy as np
+from scipy import special
+
+from gofkit.arrays import Array
+from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.rising import (
+    log1p_remainder,
+    log1p_remainder_fall,
+    log_rising,
+    rising_derivatives,
+)
+
+# Below this alpha * mean, the distribution is the Poisson to all the digits that matter.
+NEARLY_POISSON = 1e-8
+
+
+class NegativeBinomial(Family):
+    """The solver's dispersion is alpha itself, so that it can reach 0, the Poisson."""
+
+    name = "negative_binomial"
+    support = "counts"
+    dispersion_name = "alpha"
+    dispersion_is_bounded = True
+
+    def log_kernel(self, y: Array, at: Predictors) -> Array:
+        mean, alpha = self.mean(at), at.dispersion
+        u = alpha * mean
+        log_zero = -mean * np.where(u > 0, np.log1p(u) / u, 1)
+        return log_rising(y, alpha) + y * np.log(mean / (1 + u)) + log_zero
+
+    def log_constant(self, y: Array, trials: Array) -> Array:
+        return -special.gammaln(y + 1)
+
+    def derivatives(self, y: Array, at: Predictors) -> Derivatives:
+        mean, alpha = self.mean(at), at.dispersion
+        u = alpha * mean
+        w = 1 / (1 + u)
+        first, second = rising_derivatives(y, alpha)
+        score = (y - mean) * w
+        alpha_score = first - mean * (score + mean * log1p_remainder(u))
+        alpha_information = second - mean**2 * (score * w + mean * log1p_remainder_fall(u))
+        # So far in log(mean), which under the usual link is eta already.
+        information, cross = mean * w**2 * (1 + alpha * y), score * mean * w
+        found = Derivatives(score, information, alpha_score, alpha_information, cross)
+        if self.link.name == "log":
+            return found
+        in_mean = found._replace(
+            score=score / mean,
+            information=(information + score) / mean**2,
+            cross_information=cross / mean,
+        )
+        return self.through_link(in_mean, at.eta)
+
+    def variance(self, at: Predictors) -> Array:
+        mean = self.mean(at)
+        return mean * (1 + at.dispersion * mean)
+
+    def _size_and_odds(self, at: Predictors) -> tuple[Array, Array]:
+        mean = self.mean(at)
+        odds = np.maximum(at.dispersion * mean, NEARLY_POISSON)
+        return mean / odds, odds
+
+    def cdf(self, y: Array, at: Predictors) -> Array:
+        size, odds = self._size_and_odds(at)
+        return special.betainc(size, y + 1, 1 / (1 + odds))
+
+    def sf(self, y: Array, at: Predictors) -> Array:
+        size, odds = self._size_and_odds(at)
+        return special.betainc(y + 1, size, odds / (1 + odds))
+
+    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        size, odds = self._size_and_odds(at)
+        return rng.negative_binomial(size, 1 / (1 + odds), shape)
+
+    def deviance(self, y: Array, at: Predictors) -> Array:
+        size, odds = self._size_and_odds(at)
+        mean = size * odds
+        return 2 * (special.xlogy(y, y / mean) - (y + size) * np.log1p((y - mean) / (mean + size)))
+
+    def first_dispersion(self, y: Array, at: Predictors) -> float:
+        mean = self.mean(at)
+        return float(np.clip(np.sum((y - mean) ** 2 - mean) / np.sum(mean**2), 0, 2))

@@ -1,0 +1,41 @@
+"""The Poisson family: counts whose variance equals their mean."""
+
+import numpy as np
+from scipy import special
+
+from gofkit.arrays import Array
+from gofkit.models.families.base import Derivatives, Family, Predictors
+
+
+class Poisson(Family):
+    name = "poisson"
+    support = "counts"
+    has_sufficient_statistics = True
+
+    def log_kernel(self, y: Array, at: Predictors) -> Array:
+        mean = self.mean(at)
+        return y * (at.eta if self.link.name == "log" else np.log(mean)) - mean
+
+    def log_constant(self, y: Array, trials: Array) -> Array:
+        return -special.gammaln(y + 1)
+
+    def derivatives(self, y: Array, at: Predictors) -> Derivatives:
+        mean = self.mean(at)
+        if self.link.name == "log":
+            return Derivatives(y - mean, mean)
+        return self.through_link(Derivatives(y / mean - 1, y / mean**2), at.eta)
+
+    def variance(self, at: Predictors) -> Array:
+        return self.mean(at)
+
+    def cdf(self, y: Array, at: Predictors) -> Array:
+        return special.pdtr(y, self.mean(at))
+
+    def sf(self, y: Array, at: Predictors) -> Array:
+        return special.pdtrc(y, self.mean(at))
+
+    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        return rng.poisson(self.mean(at), shape)
+
+    def deviance(self, y: Array, at: Predictors) -> Array:
+        return 2 * special.kl_div(y, self.mean(at))

@@ -1,0 +1,90 @@
+"""A batch of fits of one model. Every statistic is a function of such a batch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.models.families import Predictors
+from gofkit.models.likelihood import Likelihood
+from gofkit.models.regression import Regression
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """One model fitted to many responses. The arrays are (replicates, rows) unless noted.
+
+    The data themselves are a batch of one, so a statistic's observed value and its null
+    distribution come from the same code.
+    """
+
+    likelihood: Likelihood
+    responses: Array
+    theta: Array  # (replicates, parameters), on the solver's scale
+    converged: Array  # (replicates,)
+
+    def __len__(self) -> int:
+        return len(self.theta)
+
+    def __getitem__(self, which: Array | slice) -> "Fits":
+        return Fits(
+            self.likelihood, self.responses[which], self.theta[which], self.converged[which]
+        )
+
+    @property
+    def log_density(self) -> Array:
+        y = self.responses
+        return self.likelihood.log_kernel(self.theta, y) + self.likelihood.log_constant(y)
+
+    def tails(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The probability integral transform u, and 1 - u. Randomised for a discrete response."""
+        return self.likelihood.tails(self.theta, self.responses, rng)
+
+    # The rest is for regressions with one response.
+
+    @property
+    def regression(self) -> Regression:
+        assert isinstance(self.likelihood, Regression)
+        return self.likelihood
+
+    @cached_property
+    def predictors(self) -> Predictors:
+        return self.regression.predictors(self.theta)
+
+    @property
+    def eta(self) -> Array:
+        """The linear predictor, offset included."""
+        return self._full(self.predictors.eta)
+
+    @cached_property
+    def mean(self) -> Array:
+        """The fitted mean: for a binomial, the expected number of successes."""
+        return self._full(self.regression.family.mean(self.predictors))
+
+    @cached_property
+    def variance(self) -> Array:
+        """The model's variance of each response, dispersion included."""
+        return self._full(self.regression.family.variance(self.predictors))
+
+    @cached_property
+    def slope(self) -> Array:
+        """The derivative of the mean in eta."""
+        at = self.predictors
+        return self._full(at.trials * self.regression.family.link.slope(at.eta))
+
+    @property
+    def working_weights(self) -> Array:
+        """The expected information that each row holds about its eta."""
+        return self.slope**2 / self.variance
+
+    @cached_property
+    def residuals(self) -> Array:
+        return self.responses - self.mean
+
+    @cached_property
+    def pearson_residuals(self) -> Array:
+        return self.residuals / np.sqrt(self.variance)
+
+    def _full(self, values: Array) -> Array:
+        return np.broadcast_to(values, self.responses.shape)

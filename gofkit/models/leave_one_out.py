@@ -1,0 +1,88 @@
+"""Leave-one-out for regressions that have no closed form: n refits, all in one batch."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gofkit.arrays import Array, blocks
+from gofkit.models.basis import Basis
+from gofkit.models.families import Predictors
+from gofkit.models.solver import Problems, maximise
+
+if TYPE_CHECKING:
+    from gofkit.models.regression import Regression
+
+
+def by_refitting(regression: "Regression", theta: Array, y: Array) -> Array:
+    """Each row's log kernel under the fit made without it. NaN where that fit fails."""
+    patterns = _repeated_patterns(regression)
+    found = np.empty(y.shape)
+    # Each refit holds a k x k matrix; this many replicates keep them all to a few megabytes.
+    for block in blocks(len(y), 1 + y.shape[1] * regression.n_params**2 // 8):
+        if patterns is None:
+            found[block] = _refit_without_each_row(regression, theta[block], y[block])
+        else:
+            found[block] = _refit_distinct_rows(regression, theta[block], y[block], patterns)
+    return found
+
+
+@np.errstate(all="ignore")
+def _refit_without_each_row(
+    regression: "Regression", theta: Array, y: Array, counts: Array | None = None
+) -> Array:
+    """With `counts`, a row stands for that many equal rows, and one of them is left out."""
+    (size, n), k, p = y.shape, regression.n_params, regression.basis.n_columns
+    # At the full fit, the derivatives without a row are the totals less that row's share.
+    # So the first Newton step of all n refits costs no more than one step of the full fit.
+    scores = regression.scores(theta, y)
+    informations = regression.row_informations(theta, y).reshape(size, n, k * k)
+    weights = np.ones((size, 1, n)) if counts is None else counts[:, None, :]
+    gradient = (weights @ scores - scores).reshape(-1, k)
+    information = (weights @ informations - informations).reshape(-1, k, k)
+
+    wanted = slice(None) if counts is None else np.flatnonzero(counts)
+    problems = Problems(y, np.arange(size).repeat(n), counts, np.tile(np.arange(n), size))[wanted]
+    refits = theta.repeat(n, axis=0)
+    at_start = (gradient[wanted], information[wanted])
+    estimates, converged = maximise(regression, problems, refits[wanted], at_start)
+    estimates[~converged] = np.nan
+    refits[wanted] = estimates
+
+    refits = refits.reshape(size, n, k)
+    eta = np.einsum("bij,ij->bi", refits[..., :p], regression.basis.q)
+    dispersion = np.einsum("bij,ij->bi", refits[..., p:], regression.dispersion_design)
+    at = Predictors(regression.with_offset(eta), dispersion, regression.trials)
+    return regression.family.log_kernel(y, at)
+
+
+def _repeated_patterns(regression: "Regression") -> Array | None:
+    """Number the distinct rows of the design, if few enough that whole rows will often repeat."""
+    if not regression.family.discrete:
+        return None
+    offset = regression.with_offset(np.zeros(regression.basis.n_rows))
+    rows = np.column_stack([regression.basis.q.round(12), regression.trials, offset])
+    distinct, patterns = np.unique(rows, axis=0, return_inverse=True)
+    return patterns if 8 * len(distinct) <= len(rows) else None
+
+
+def _refit_distinct_rows(
+    regression: "Regression", theta: Array, y: Array, patterns: Array
+) -> Array:
+    """Equal rows have equal refits, so 500 litters of a few sizes need only a few dozen."""
+    size, n = y.shape
+    keys = patterns * (y.max() + 1) + y
+    _, first, cell = np.unique(keys.ravel(), return_index=True, return_inverse=True)
+    if len(first) > n:
+        return _refit_without_each_row(regression, theta, y)
+    rows, cell = first % n, cell.reshape(size, n)
+    counts = np.stack([np.bincount(cells, minlength=len(first)) for cells in cell]).astype(float)
+    collapsed = replace(
+        regression,
+        basis=Basis(regression.basis.q[rows]),
+        trials=regression.trials[rows],
+        offset=None if regression.offset is None else regression.offset[rows],
+    )
+    cell_responses = np.tile(y.ravel()[first], (size, 1))
+    found = _refit_without_each_row(collapsed, theta, cell_responses, counts)
+    return np.take_along_axis(found, cell, axis=1)

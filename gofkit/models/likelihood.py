@@ -1,0 +1,58 @@
+"""The narrow interface between a model and every test: density, sampler, fit, leave-one-out."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from gofkit.arrays import Array
+
+
+class Likelihood(ABC):
+    """A model for n independent rows, with the covariates fixed.
+
+    Every method works on a batch: `theta` is (replicates, parameters) on the solver's own scale,
+    and `y` is (replicates, rows).
+    """
+
+    @property
+    @abstractmethod
+    def n_params(self) -> int:
+        """The number of free parameters, dispersion included."""
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the last parameter must stay at or above 0."""
+        return False
+
+    @property
+    def refits_each_row(self) -> bool:
+        """Whether leave-one-out needs n refits, for want of a closed form."""
+        return True
+
+    @abstractmethod
+    def log_kernel(self, theta: Array, y: Array) -> Array:
+        """Each row's log density, less `log_constant`."""
+
+    def log_constant(self, y: Array) -> Array | float:
+        """The part of each row's log density that holds no parameter."""
+        return 0.0
+
+    @abstractmethod
+    def sample(self, theta: Array, rng: np.random.Generator, size: int) -> Array:
+        """Draw `size` responses from the one parameter vector `theta`."""
+
+    @abstractmethod
+    def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
+        """Estimate theta for each replicate, from a start near it. Also flag which converged."""
+
+    @abstractmethod
+    def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
+        """Each row's `log_kernel` under the fit made without it. NaN where there is no such fit."""
+
+    @abstractmethod
+    def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
+        """Each row's score (replicates, rows, k) and the total observed information, at the MLE."""
+
+    def tails(self, theta: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The probability integral transform u of each row, and 1 - u with its digits intact."""
+        raise NotImplementedError

@@ -1,0 +1,62 @@
+"""Null distributions by simulation, in blocks, so that memory does not grow with their size."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gofkit.arrays import Array, blocks
+from gofkit.models.fits import Fits
+from gofkit.models.model import Model
+from gofkit.options import check_count
+from gofkit.progress import progress_bar
+
+# From a batch of fits to one value, or one array of values, for each. NaN marks a failure.
+Statistic = Callable[[Fits], Array]
+
+
+def parametric_bootstrap(
+    model: Model, statistic: Statistic, n_resamples: int, rng: np.random.Generator
+) -> Array:
+    """The statistic on responses drawn from the fitted model, each with its own refit."""
+
+    def draw(size: int) -> Array:
+        return evaluate(statistic, model.refit(model.likelihood.sample(model.theta, rng, size)))
+
+    return replicate(draw, n_resamples, model.response.size)
+
+
+def replicate(draw: Callable[[int], Array], n_resamples: int, width: int) -> Array:
+    """Stack ``draw(size)`` over blocks of replicates, each replicate being `width` numbers."""
+    check_count("n_resamples", n_resamples)
+    parts = []
+    with progress_bar(n_resamples, "Resampling") as bar:
+        for block in blocks(n_resamples, width):
+            parts.append(draw(block.stop - block.start))
+            bar.update(block.stop - block.start)
+    # A block in which every fit failed never learnt the shape of the statistic.
+    shape = max((part.shape[1:] for part in parts), key=len)
+    return np.concatenate(
+        [
+            part if part.shape[1:] == shape else np.full((len(part), *shape), np.nan)
+            for part in parts
+        ]
+    )
+
+
+def evaluate(statistic: Statistic, fits: Fits) -> Array:
+    """The statistic of the fits that converged, and NaN for the others."""
+    if fits.converged.all():
+        return statistic(fits)
+    if not fits.converged.any():
+        return np.full(len(fits), np.nan)
+    found = statistic(fits[fits.converged])
+    values = np.full((len(fits), *found.shape[1:]), np.nan)
+    values[fits.converged] = found
+    return values
+
+
+def resample_counts(rng: np.random.Generator, size: int, n: int) -> Array:
+    """How often each of n rows appears in each of `size` samples drawn with replacement."""
+    # From floats, since Generator.integers buffers bits and so depends on the block size.
+    drawn = (rng.random((size, n)) * n).astype(np.intp) + n * np.arange(size)[:, None]
+    return np.bincount(drawn.ravel(), minlength=size * n).reshape(size, n).astype(float)

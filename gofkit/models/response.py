@@ -1,0 +1,93 @@
+"""Checks that a response suits its family, with errors that name the rows at fault."""
+
+import numpy as np
+import pandas as pd
+
+from gofkit.arrays import Array
+from gofkit.errors import GofkitError, listing
+from gofkit.models.families import Family
+from gofkit.models.rows import Rows, as_numbers
+
+SUCCESS_WORDS = {"yes", "y", "true", "t", "success", "1", "ja", "oui", "si", "sí", "wahr", "vrai"}
+
+
+def read_response(values: pd.Series, family: Family) -> tuple[Array, tuple[str, ...]]:
+    """The response as numbers, and a note of which level is the success if it was given in words."""
+    name = repr(values.name)
+    is_labels = values.dtype.kind == "b" or pd.to_numeric(values, errors="coerce").isna().all()
+    if not is_labels:
+        return as_numbers(values, f"The response {name}"), ()
+    levels = values.astype("category").cat.categories.tolist()
+    if len(levels) == 1:
+        raise GofkitError(f"The response {name} is constant: it is {levels[0]!r} in every row.")
+    if len(levels) > 2 or family.support != "successes":
+        way_out = (
+            "Use family='binomial'" if len(levels) == 2 else "It must be numbers, or two labels"
+        )
+        raise GofkitError(f"The response {name} holds the labels {listing(levels)}. {way_out}.")
+    # Failing a word that plainly means success, take the later level, as R does.
+    failure, success = sorted(levels, key=lambda level: str(level).lower() in SUCCESS_WORDS)
+    note = f"In {name}, {success!r} is the success (1) and {failure!r} the failure (0)."
+    return (values == success).to_numpy(dtype=float), (note,)
+
+
+def check_response(y: Array, name: str, family: Family, trials: Array | None, rows: Rows) -> None:
+    """Refuse a response that the family could not have produced."""
+
+    def refuse(wrong: Array, fault: str, way_out: str) -> None:
+        if wrong.any():
+            raise GofkitError(
+                f"The {family.name} family cannot fit {name!r}: it is {fault} in "
+                f"{rows.name(wrong)} (first {y[wrong][0]:g}). {way_out}"
+            )
+
+    if family.support == "positive" or family.name == "lognormal":
+        refuse(y <= 0, "zero or negative", "Use a family that allows that, such as 'normal'.")
+    if not family.discrete:
+        return
+    refuse(y < 0, "negative", "Counts are 0 or more: is that a code for a missing value?")
+    if family.support == "counts":
+        way_out = "For a rate, give the count as the response, and the denominator as exposure."
+    else:
+        way_out = "For a proportion, give the successes as the response, and their total as trials."
+    refuse(y != np.round(y), "fractional", f"Counts are whole numbers. {way_out}")
+    refuse(y > 2**53, "too large to be a count", "Use 'gamma' or 'lognormal'.")
+    if family.support != "successes":
+        return
+    if trials is None:
+        refuse(y > 1, "above 1", "Code a binary response as 0 and 1, or give the trials.")
+    else:
+        refuse(y > trials, "above the number of trials", "Check which column is which.")
+
+
+def check_trials(trials: Array | None, family: Family, rows: Rows) -> None:
+    if trials is not None:
+        if family.support != "successes":
+            raise GofkitError(
+                f"trials is for the binomial families, not {family.name}. Change the family, or "
+                "give the column as exposure if the counts are rates."
+            )
+        wrong = (trials < 1) | (trials != np.round(trials))
+        if wrong.any():
+            raise GofkitError(
+                f"trials must be whole numbers of at least 1, but is {trials[wrong][0]:g} in "
+                f"{rows.name(wrong)}. Correct or remove those rows."
+            )
+    overdispersed = family.support == "successes" and family.dispersion_name
+    if overdispersed and (trials is None or (trials == 1).all()):
+        raise GofkitError(
+            f"The {family.name} family needs trials, some of them above 1: single trials cannot "
+            "show overdispersion. For a binary response use family='binomial'."
+        )
+
+
+def check_varies(y: Array, name: str, family: Family, trials: Array, has_offset: bool) -> None:
+    """Refuse a constant response, unless trials or an offset give it something to say."""
+    all_successes = family.support == "successes" and (y == trials).all()
+    constant = np.ptp(y) == 0 and (y[0] == 0 or not (has_offset or np.ptp(trials) > 0))
+    if constant or all_successes:
+        value = f"{y[0]:g}" if constant else "the number of trials"
+        raise GofkitError(
+            f"The response {name!r} is constant: it equals {value} in every row used, so there is "
+            "no variation to model. Check that it is the right column."
+        )

@@ -1,0 +1,176 @@
+"""One Newton solver for a whole batch of fits.
+
+Leave-one-out, the pairs bootstrap and the parametric bootstrap all fit the same design again,
+with other case weights or other responses. Here they are all the same problem.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from gofkit.arrays import Array, blocks, solve_symmetric
+
+# Newton's error after a step is about the square of that step, measured in standard errors and
+# shrinking with n. So a squared step below this much per row leaves an error near 1e-8.
+TOLERANCE_PER_ROW = 2e-9
+LOOSEST_TOLERANCE = 1e-6
+BOLD_STEPS = 6
+CAREFUL_STEPS = 60
+HALVINGS = 40
+
+
+@dataclass(frozen=True)
+class Problems:
+    """Fits to be made. Problem m uses ``responses[source[m]]``, less the row ``left_out[m]``."""
+
+    responses: Array
+    source: Array
+    weights: Array | None = None  # shaped like the responses
+    left_out: Array | None = None
+
+    def __getitem__(self, which: Array | slice) -> "Problems":
+        left_out = None if self.left_out is None else self.left_out[which]
+        return replace(self, source=self.source[which], left_out=left_out)
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    @property
+    def n_rows(self) -> int:
+        return self.responses.shape[1]
+
+    @property
+    def y(self) -> Array:
+        return self.responses.take(self.source, axis=0)
+
+    def weigh(self, values: Array) -> Array:
+        """Multiply values of shape (problems, rows) by the case weights, in place if possible."""
+        shape = (len(self), self.n_rows)
+        if values.shape != shape:
+            values = np.broadcast_to(values, shape).copy()
+        own_row = (np.arange(len(self)), self.left_out)
+        if self.weights is None:
+            if self.left_out is not None:
+                values[own_row] = 0
+            return values
+        weights = self.weights.take(self.source, axis=0)
+        if self.left_out is not None:
+            weights[own_row] -= 1
+        return np.where(weights > 0, values * weights, 0)  # an absent row may hold NaN
+
+
+class Objective(Protocol):
+    """What the solver asks of a likelihood."""
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the last parameter must stay at or above 0."""
+
+    def log_kernel(self, theta: Array, y: Array) -> Array: ...
+
+    def derivatives(self, theta: Array, problems: Problems) -> tuple[Array, Array]:
+        """The gradient and the observed information of each problem's log-likelihood."""
+
+
+def maximise(
+    objective: Objective,
+    problems: Problems,
+    start: Array,
+    at_start: tuple[Array, Array] | None = None,
+) -> tuple[Array, Array]:
+    """Maximise each problem's likelihood from a start near it. Return estimates and a converged flag.
+
+    Nearly all problems yield to a few full Newton steps, which need no likelihood values. The
+    rest begin again, with step halving. `at_start` gives the first derivatives, if known.
+    """
+    theta, converged = newton(objective, problems, start, at_start, careful=False)
+    if not converged.all():
+        rest = np.flatnonzero(~converged)
+        theta[rest], converged[rest] = newton(objective, problems[rest], start[rest], careful=True)
+    return theta, converged
+
+
+@np.errstate(all="ignore")
+def newton(
+    objective: Objective,
+    problems: Problems,
+    start: Array,
+    at_start: tuple[Array, Array] | None = None,
+    *,
+    careful: bool,
+) -> tuple[Array, Array]:
+    """Newton's method. Each problem leaves the batch as soon as it has converged or broken down."""
+    theta = start.copy()
+    converged = np.zeros(len(theta), dtype=bool)
+    active = np.arange(len(theta))
+    tolerance = min(TOLERANCE_PER_ROW * problems.n_rows, LOOSEST_TOLERANCE)
+    current = theta.copy()
+    gradient, information = at_start or _derivatives(objective, current, problems)
+    first_curvature = np.abs(np.diagonal(information, 0, 1, 2))
+
+    for steps_left in reversed(range(CAREFUL_STEPS if careful else BOLD_STEPS)):
+        if objective.bounded:
+            gradient, information = hold_at_bound(current, gradient, information)
+        step, definite = solve_symmetric(information, gradient)
+        gain = np.einsum("mk,mk->m", step, gradient)
+        # Under separation the likelihood flattens while the steps stay long, so the step must
+        # also be short by the yardstick that we began with.
+        length = np.einsum("mk,mk,mk->m", step, step, first_curvature)
+        done = definite & (gain < tolerance) & (length < 1e-4)
+        if careful:
+            _halve_until_uphill(objective, problems, current, step, np.flatnonzero(~done))
+        current = _move(objective, current, step)
+        going = np.isfinite(np.einsum("mk->m", current))
+        theta[active[going]] = current[going]
+        converged[active[done]] = True
+
+        going = np.flatnonzero(going & ~done)
+        if not (len(going) and steps_left):
+            break
+        active, current, problems = active[going], current[going], problems[going]
+        first_curvature = first_curvature[going]
+        gradient, information = _derivatives(objective, current, problems)
+    return theta, converged
+
+
+def hold_at_bound(theta: Array, gradient: Array, information: Array) -> tuple[Array, Array]:
+    """Take the last parameter out of play wherever it sits at 0 and is pushed below."""
+    held = (theta[:, -1] <= 0) & (gradient[:, -1] <= 0)
+    gradient[held, -1] = information[held, -1, :] = information[held, :, -1] = 0
+    information[held, -1, -1] = 1
+    return gradient, information
+
+
+def _derivatives(objective: Objective, theta: Array, problems: Problems) -> tuple[Array, Array]:
+    count, k = theta.shape
+    gradient, information = np.empty((count, k)), np.empty((count, k, k))
+    for block in blocks(count, problems.n_rows):
+        gradient[block], information[block] = objective.derivatives(theta[block], problems[block])
+    return gradient, information
+
+
+def _move(objective: Objective, theta: Array, step: Array) -> Array:
+    moved = theta + step
+    if objective.bounded:
+        moved[:, -1] = np.maximum(moved[:, -1], 0)
+    return moved
+
+
+def _halve_until_uphill(
+    objective: Objective, problems: Problems, theta: Array, step: Array, which: Array
+) -> None:
+    """Shorten, in place, the steps that lose likelihood. A hopeless one becomes NaN."""
+    for block in blocks(len(which), problems.n_rows):
+        rows = which[block]
+        terms = problems[rows].weigh(objective.log_kernel(theta[rows], problems[rows].y))
+        floor = terms.sum(axis=1) - 1e-12 * (1 + np.abs(terms)).sum(axis=1)  # room for rounding
+        for _ in range(HALVINGS):
+            moved = _move(objective, theta[rows], step[rows])
+            reached = problems[rows].weigh(objective.log_kernel(moved, problems[rows].y))
+            downhill = ~(reached.sum(axis=1) >= floor)
+            rows, floor = rows[downhill], floor[downhill]
+            if not len(rows):
+                break
+            step[rows] /= 2
+        step[rows] = np.nan

@@ -1,0 +1,25 @@
+"""The EDF tests: the transformed responses against the uniform distribution."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from gofkit.checks.edf import EDFResult
+from gofkit.plots.null import plot_null
+from gofkit.plots.style import BLUE, GREY, new_panels
+
+
+def plot_edf(result: EDFResult, ax: Axes | None = None) -> Axes:
+    if ax is None:
+        ax, beside = new_panels(2)
+        plot_null(result, beside)
+    n = len(result.uniforms)
+    ax.plot([0, 1], [0, 1], color=GREY, linestyle="--", label="if the model is right")
+    steps = np.r_[0, np.sort(result.uniforms), 1]
+    ax.step(steps, np.r_[np.arange(n + 1) / n, 1], where="post", color=BLUE, label="the data")
+    ax.set(
+        xlabel="fitted cdf at the response",
+        ylabel="share of rows at or below",
+        title="Empirical distribution",
+    )
+    ax.legend(loc="upper left")
+    return ax
