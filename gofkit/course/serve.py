@@ -107,7 +107,8 @@ def lab(
 
 
 def _add_missing_notebooks(folder: Path) -> None:
-    installed = [PACKAGE, site.getusersitepackages(), *site.getsitepackages()]
+    installed = [str(PACKAGE), site.getusersitepackages(), *site.getsitepackages()]
+    # On Windows that list includes the root of the whole environment.
     libraries = [Path(each).resolve() for each in installed if each != sys.prefix]
     if any(folder.is_relative_to(library) for library in libraries):
         raise GofkitError(

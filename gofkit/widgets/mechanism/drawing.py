@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -70,7 +71,7 @@ class Picture:
         image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
         image = image.convert("RGB")
         if small:
-            image = image.quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+            image = in_64_colours(image)
         file = io.BytesIO()
         image.save(file, "png", compress_level=9 if small else 1)
         return file.getvalue()
@@ -78,6 +79,18 @@ class Picture:
     def save(self, path: str | Path) -> None:
         """Write the figure to a PNG file."""
         Path(path).write_bytes(self.png())
+
+
+def in_64_colours(image: Image.Image) -> Image.Image:
+    """Sort the colours into 64 groups and keep the commonest of each, so that greys stay grey."""
+    reduced = image.quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    pixels, groups = np.asarray(image).reshape(-1, 3), np.asarray(reduced).ravel()
+    _, first, counts = np.unique(pixels @ [65536, 256, 1], return_index=True, return_counts=True)
+    rarest_first = first[np.argsort(counts, kind="stable")]
+    palette = np.zeros((64, 3), dtype=np.uint8)
+    palette[groups[rarest_first]] = pixels[rarest_first]
+    reduced.putpalette(palette.tobytes())
+    return reduced
 
 
 def pictures(draw: Draw, size: tuple[float, float] = SIZE) -> Iterator[Picture]:

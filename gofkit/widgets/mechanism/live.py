@@ -129,9 +129,8 @@ class Live:
     def display(self, picture: Picture) -> None:
         sentence = "Change a control, or press Reset." if picture.refused else picture.sentence
         address = data_address(picture.png())
-        self.result.value = render(
-            "result.html", address=address, alt=self.dashboard.alt, sentence=sentence
-        )
+        alt = picture.sentence if picture.refused else self.dashboard.alt
+        self.result.value = render("result.html", address=address, alt=alt, sentence=sentence)
 
     def schedule(self) -> None:
         """Go on with the simulation, if there is one and somebody is looking."""

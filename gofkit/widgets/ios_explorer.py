@@ -1,0 +1,205 @@
+"""The IOS explorer: move one observation, and watch the fit, the contributions and the test."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gofkit.arrays import Array
+from gofkit.checks.ios import CONTRIBUTIONS, observed_contributions
+from gofkit.display import format_pvalue
+from gofkit.models import Fits
+from gofkit.models.families import Predictors
+from gofkit.models.model import RegressionModel
+from gofkit.models.resampling import parametric_bootstrap
+from gofkit.plots.null import draw_simulated
+from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED
+from gofkit.results import monte_carlo, strength
+from gofkit.widgets import Choice, Dashboard, Preset, Slider, Toggle, steps
+from gofkit.widgets._ios_cases import AXIS_LABELS, CASES, Case
+
+SHIFTS = steps(-6, 6, 0.5)
+LEAST_AMOUNT = 0.1
+
+
+@dataclass(frozen=True)
+class Start:
+    """The data as they came, their fit, and the row that the reader has picked."""
+
+    table: pd.DataFrame
+    model: RegressionModel
+    row: int  # a position, not a label
+
+    def moved(self, shift: float) -> float:
+        """The row's response, `shift` standard deviations on, as far as its kind allows."""
+        y = self.table["y"]
+        if "x" not in self.table:
+            return max(round(y.iloc[self.row] + shift * y.std(), 2), LEAST_AMOUNT)
+        value = y.iloc[self.row] + shift * np.sqrt(self.model.fits.variance[0, self.row])
+        if not self.model.family.discrete:
+            return round(value, 1)
+        most = self.table["trials"].iloc[self.row] if "trials" in self.table else np.inf
+        return float(np.clip(round(value), 0, most))
+
+
+@lru_cache(maxsize=16)
+def start(case: Case, seed: int, rank: int) -> Start:
+    table = case.table(seed)
+    model = case.fit(table)
+    order = np.argsort(-observed_contributions(model, "exact").round(9), kind="stable")
+    return Start(table, model, int(order[rank - 1]))
+
+
+def draw(
+    figure: Figure, seed: int, *, case: str, shift: float, rank: int, leave_out: bool, method: str
+) -> Iterator[str]:
+    chosen = CASES[case]
+    before = start(chosen, seed, rank)
+    label = before.table.index[before.row]
+    table = before.table.copy()
+    table.loc[label, "y"] = before.moved(0 if leave_out else shift)
+    whole = chosen.fit(table)
+    model = chosen.fit(table.drop(label)) if leave_out else whole
+    terms = pd.Series(observed_contributions(model, method), index=model.index)
+    statistic = float(terms.sum())
+    symbol = "IOS" if method == "exact" else "Asymptotic IOS"
+
+    left, middle, right = figure.subplots(1, 3, width_ratios=[1.35, 1, 1])
+    figure.subplots_adjust(left=0.08, wspace=0.36)
+    draw_fits(left, before, table, whole, leave_out)
+    left.set(xlabel=AXIS_LABELS[chosen.data][0], ylabel=AXIS_LABELS[chosen.data][1])
+    draw_terms(middle, terms, label)
+
+    if leave_out:
+        opening = f"Row {label} is left out."
+    else:
+        was, now = before.table.loc[label, "y"], table.loc[label, "y"]
+        place = f"at {now:g}" if now == was else f"moved from {was:g} to {now:g}"
+        opening = f"Row {label}, {place}, gives {terms[label] / statistic:.0%} of the total."
+    count = f"{model.n_params} parameter{'s' if model.n_params > 1 else ''}"
+
+    rng, null = np.random.default_rng(seed), np.empty(0)
+    for size in chosen.batches:
+        batch = parametric_bootstrap(
+            model, lambda fits: CONTRIBUTIONS[method](fits).sum(1), size, rng
+        )
+        null = np.append(null, batch)
+        test = monte_carlo(statistic, null)
+        pvalue = format_pvalue(test["pvalue"])
+        draw_null(right, test["null_distribution"], statistic, pvalue)
+        right.set_xlabel(symbol)
+        failed = f", {test['n_failed']:,} not refitted" if test["n_failed"] else ""
+        yield (
+            f"{opening} {symbol} is {statistic:.2f} for a model with {count}: "
+            f"{strength(test['pvalue'])} of lack of fit "
+            f"(p = {pvalue} from {len(null):,} resamples{failed})."
+        )
+
+
+def draw_fits(
+    ax: Axes, before: Start, table: pd.DataFrame, whole: RegressionModel, leave_out: bool
+) -> None:
+    """The data, the fit to all of them, and the fit without the chosen row."""
+    others = np.arange(len(table)) != before.row
+    fits = [whole.fits, whole.refit(weights=others[None])]
+    y, trials = table["y"].to_numpy(), np.asarray(table.get("trials", np.ones(len(table))))
+    if "x" in table:
+        x, y = table["x"].to_numpy(), y / trials
+        curves = [(x, each.mean[0] / trials) for each in fits]
+        reach = [before.moved(shift) / trials[before.row] for shift in (SHIFTS[0], SHIFTS[-1])]
+        low, high = min(*reach, y.min()), max(*reach, y.max())
+    else:
+        # The axis holds still while the row moves, and grows only when it must.
+        grid = np.linspace(LEAST_AMOUNT, 1.06 * max(y.max(), before.table["y"].max()), 200)
+        curves = [(grid, density(whole, each, grid)) for each in fits]
+        low, high = 0, max(curve.max() for _, curve in curves)
+        x, y = y, np.zeros(len(y))
+
+    ax.plot(*curves[0], color=BLUE, alpha=0.3 if leave_out else 1, label="fit to all rows")
+    ax.plot(
+        *curves[1], color=ORANGE, linestyle="--", label=f"without row {table.index[before.row]}"
+    )
+    ax.plot(x[others], y[others], "o", color=INK, alpha=0.55, markersize=6, markeredgewidth=0)
+    marker = "x" if leave_out else "o"
+    ax.plot(x[before.row], y[before.row], marker, color=RED, markersize=11, markeredgewidth=2.5)
+    ax.set_ylim(low - 0.06 * (high - low), high + 0.3 * (high - low))
+    ax.set_title("Data and fit")
+    ax.locator_params(nbins=4)
+    if "trials" in table:
+        ax.set_yticks([0, 0.5, 1])
+    ax.legend(loc="upper right", borderaxespad=0, labelspacing=0.2)
+
+
+def density(model: RegressionModel, fits: Fits, grid: Array) -> Array:
+    """The fitted density of a model with no covariates, in the units of the data."""
+    at = Predictors(*(np.ravel(part)[:1] for part in fits.predictors))
+    y = np.log(grid) if model.family.name == "lognormal" else grid
+    return np.exp(model.family.log_kernel(y, at) + model.family.log_constant(y, at.trials))
+
+
+def draw_terms(ax: Axes, terms: pd.Series, label: int) -> None:
+    colours = [RED if row == label else GREY for row in terms.index]
+    ax.vlines(terms.index, 0, terms, colors=colours, linewidth=min(10, 110 / len(terms)))
+    ax.set(title="Contributions", xlabel="row", ylabel="in sample − out of sample")
+    ax.set_ylim(0, max(2, 1.08 * terms.max()))
+    ax.locator_params(nbins=4)
+    ax.locator_params("x", integer=True)
+
+
+def draw_null(ax: Axes, null: Array, statistic: float, pvalue: str) -> None:
+    # Cheaper than clearing the axes, which would make all its ticks again.
+    for artist in [*ax.patches, *ax.lines]:
+        artist.remove()
+    draw_simulated(ax, null, statistic)
+    ax.axvline(statistic, color=RED, linewidth=3)
+    ax.relim()
+    ax.autoscale_view()
+    ax.set(title=f"p = {pvalue}", ylabel="samples from the model", yticks=[])
+    ax.locator_params("x", nbins=4)
+
+
+dashboard = Dashboard(
+    title="IOS explorer",
+    summary="How much worse is each row predicted when the model is fitted without it?",
+    alt=(
+        "Three panels: the data, fitted with and without one marked row; each row's contribution "
+        "to IOS; and the observed IOS against its bootstrap distribution."
+    ),
+    controls=[
+        Choice("case", "Data and model", {case.caption: name for name, case in CASES.items()}),
+        Slider(
+            "shift", "Move the row (SDs)", SHIFTS, default=0, active=lambda v: not v["leave_out"]
+        ),
+        Slider("rank", "Which row (1 = worst)", range(1, 9)),
+        Toggle("leave_out", "Leave the row out"),
+        Choice("method", "Statistic", {"Exact IOS": "exact", "Asymptotic IOS": "asymptotic"}),
+    ],
+    presets=[
+        Preset(
+            "A true model",
+            "When the model is right, IOS is near the number of parameters. Try some new samples.",
+            case="counts",
+        ),
+        Preset("One wild storm", "A single storm of 31 inches gives almost half of the statistic."),
+        Preset(
+            "Without it",
+            "Leave that storm out, and the next largest takes its place.",
+            leave_out=True,
+        ),
+        Preset(
+            "Too much spread",
+            "Under overdispersion many rows contribute, and removing one does not help.",
+            case="clumped_poisson",
+        ),
+        Preset(
+            "A doubtful link",
+            "Eight rows cannot convict the logit, though the cloglog link gives a far smaller IOS.",
+            case="beetles_logit",
+        ),
+    ],
+    draw=draw,
+)

@@ -1,0 +1,157 @@
+"""The dashboards as a class meets them: through `lecture`, through `lab`, and in a static page."""
+
+import re
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+
+import gofkit as gk
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+PATIENCE = 90_000  # milliseconds: a kernel is slow to start on a busy machine
+# The settings are drawn when no earlier picture is fading and the picture has changed.
+PICTURE_IS_NOT = """before => !document.querySelector('.gofkit-stale')
+    && document.querySelector('.gofkit-picture').src !== before"""
+OVERFLOW = """() => {
+    const root = document.documentElement;
+    const box = document.querySelector('.gofkit-dashboard, main').getBoundingClientRect();
+    return [Math.max(root.scrollWidth, box.right) - innerWidth,
+            Math.max(root.scrollHeight, box.bottom) - innerHeight];
+}"""
+
+
+@contextmanager
+def serving(call, folder, stop):
+    """Run a server from an empty folder and a busy port. Once stopped, nothing may be left."""
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        options = f"port={busy.getsockname()[1]}, open_browser=False"
+        script = f"from gofkit.course.serve import *; {call.format(options)}"
+        process = psutil.Popen([sys.executable, "-c", script], cwd=folder, stdout=subprocess.PIPE)
+        try:
+            found = (re.search(r"http://\S+", line.decode()) for line in process.stdout)
+            address = next(filter(None, found))[0]
+            assert urlsplit(address).port != busy.getsockname()[1]
+            yield address
+            family = process.children(recursive=True)
+            sockets = [each for child in family if child.is_running() for each in listening(child)]
+            assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
+        finally:
+            family = process.children(recursive=True)
+            process.send_signal(stop)
+            status = process.wait(60)
+            process.stdout.close()
+    assert status == 0
+    assert psutil.wait_procs(family, timeout=20)[1] == []
+
+
+def listening(process):
+    try:
+        return [each for each in process.net_connections() if each.status == "LISTEN"]
+    except psutil.Error:  # a kernel whose page has just been closed
+        return []
+
+
+@pytest.fixture(scope="module")
+def gallery(tmp_path_factory):
+    with serving("lecture({})", tmp_path_factory.mktemp("lecture"), signal.SIGINT) as address:
+        yield address
+
+
+@pytest.fixture(autouse=True)
+def patience(page):
+    page.set_default_timeout(PATIENCE)
+
+
+def hold_still(page):
+    """Stop any simulation, so that only a control can change the picture."""
+    while page.evaluate("""() => {
+        const stop = document.querySelector('.gofkit-stop');
+        return stop.textContent === 'Stop' && stop.style.visibility === 'visible'
+            && (stop.click(), true);
+    }"""):
+        page.wait_for_function("""() => {
+            const stop = document.querySelector('.gofkit-stop');
+            return stop.textContent === 'Go on' || stop.style.visibility === 'hidden';
+        }""")
+
+
+@contextmanager
+def picture_changes(page):
+    hold_still(page)
+    before = page.locator(".gofkit-picture").get_attribute("src")
+    yield
+    page.wait_for_function(PICTURE_IS_NOT, arg=before)
+    expect(page.locator(".gofkit-picture")).to_have_js_property("naturalWidth", 960)
+
+
+def nudge_first_slider(page, dashboard):
+    control = next(each for each in dashboard.controls if isinstance(each, gk.widgets.Slider))
+    key = "ArrowLeft" if control.default == control.values[-1] else "ArrowRight"
+    page.locator(f".gofkit-control-{control.name} [role=slider]").press(key)
+
+
+def test_gallery_leads_to_every_dashboard(page, gallery):
+    page.goto(gallery)
+    links = page.locator("li a").evaluate_all("links => links.map(link => link.pathname)")
+    assert sorted(links) == [f"/voila/render/{name}.ipynb" for name in gk.widgets.names()]
+    assert set(page.locator("img").evaluate_all("all => all.map(img => img.naturalWidth)")) == {960}
+    assert max(page.evaluate(OVERFLOW)) <= 0
+    assert page.external_requests == page.console_errors == []
+
+
+@pytest.mark.parametrize("name", gk.widgets.names())
+def test_dashboard_in_voila(name, page, gallery):
+    dashboard = getattr(gk.widgets, name)
+    page.goto(f"{gallery}voila/render/{name}.ipynb")
+    page.locator(".gofkit-dashboard h1", has_text=dashboard.title).wait_for()
+    assert "import gofkit" not in page.locator("body").inner_text()
+    if isinstance(dashboard, gk.widgets.Dashboard):
+        with picture_changes(page):
+            nudge_first_slider(page, dashboard)
+        for preset in dashboard.presets:
+            with picture_changes(page):
+                page.get_by_role("button", name=preset.label, exact=True).click()
+            expect(page.locator(".gofkit-point")).to_have_text(preset.point, timeout=PATIENCE)
+            assert max(page.evaluate(OVERFLOW)) <= 0, preset.label
+    assert max(page.evaluate(OVERFLOW)) <= 0
+    assert page.external_requests == page.console_errors == []
+    page.get_by_role("link", name="All dashboards").click()
+    page.wait_for_url(gallery, wait_until="commit")
+
+
+def test_dashboard_in_jupyterlab(page, tmp_path, monkeypatch):
+    for variable in ("CONFIG_DIR", "DATA_DIR", "RUNTIME_DIR"):
+        monkeypatch.setenv(f"JUPYTER_{variable}", str(tmp_path / variable))
+    with serving("lab('mine', {})", tmp_path, signal.SIGTERM) as address:
+        page.goto(address.replace("/lab?", "/lab/tree/widgets/ios_explorer.ipynb?"))
+        page.get_by_text("Python 3 (gofkit) | Idle").wait_for()
+        page.locator(".jp-CodeCell .cm-content").press("Control+Enter")
+        sentence = page.locator(".gofkit-sentence")
+        expect(sentence).to_contain_text(re.compile(r"IOS is 3\.60.*3,999"), timeout=PATIENCE)
+        with picture_changes(page):
+            nudge_first_slider(page, gk.widgets.ios_explorer)
+        expect(sentence).to_contain_text("moved from 31")
+        assert page.external_requests == []
+        page.close()
+
+
+def test_static_sliders_work_apart_by_keyboard_on_a_phone(page, tmp_path):
+    frames = gk.widgets.ios_explorer.slider("shift", [-2, 0], start=0)
+    (tmp_path / "page.html").write_text(f"<meta charset=utf-8>{frames._repr_html_() * 2}", "utf-8")
+    page.set_viewport_size({"width": 360, "height": 720})
+    page.goto((tmp_path / "page.html").as_uri())
+    first, second = page.locator(".gofkit-frames").all()
+    second.get_by_role("slider", name=frames.label).press("ArrowLeft")
+    for slider, frame in [(first, frames.frames[1]), (second, frames.frames[0])]:
+        expect(slider.locator("img:visible")).to_have_attribute("src", frame.address)
+        expect(slider.locator("p:visible")).to_have_text(frame.sentence)
+        expect(slider.locator("output")).to_have_text(frame.caption)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert page.external_requests == page.console_errors == []

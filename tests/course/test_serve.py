@@ -1,0 +1,56 @@
+"""`lecture` and `lab`, short of a browser: tests/browser/test_dashboards.py runs the servers."""
+
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+import gofkit as gk
+from gofkit.course import serve
+from gofkit.course.sources import PACKAGE
+
+
+@pytest.mark.parametrize(("start", "module"), [(serve.lecture, "voila"), (serve.lab, "jupyterlab")])
+def test_missing_extra_is_explained(start, module, monkeypatch):
+    monkeypatch.setattr("gofkit.widgets.mechanism.dashboard.find_spec", lambda name: None)
+    with pytest.raises(gk.GofkitError, match=rf"needs {module}.*gofkit\[jupyter\]"):
+        start()
+
+
+@pytest.mark.parametrize("port", [-1, 70000, "80"])
+def test_impossible_port(port):
+    with pytest.raises(gk.GofkitError, match="port must be"):
+        serve.lecture(port=port)
+
+
+def test_lab_keeps_changes_and_restores_what_is_missing(tmp_path):
+    serve._add_missing_notebooks(tmp_path)
+    notebook = tmp_path / "widgets" / "ios_explorer.ipynb"
+    original = notebook.read_bytes()
+    copies = list(tmp_path.rglob("*.ipynb"))
+    for copy in copies:
+        copy.write_text("mine")
+    notebook.unlink()
+    serve._add_missing_notebooks(tmp_path)
+    assert notebook.read_bytes() == original
+    assert {copy.read_text() for copy in copies if copy != notebook} == {"mine"}
+
+
+@pytest.mark.parametrize("library", [PACKAGE, Path(sysconfig.get_path("purelib"))])
+def test_lab_is_never_among_installed_packages(library):
+    with pytest.raises(gk.GofkitError, match="installed packages"):
+        serve.lab(library / "notebooks")
+
+
+def test_lab_in_a_file(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(gk.GofkitError, match="Cannot put the notebooks"):
+        serve.lab(tmp_path / "file")
+
+
+def test_server_that_fails_says_why():
+    with (
+        pytest.raises(gk.GofkitError, match="No module named no_such_server"),
+        serve._server(["no_such_server"], serve._free_port(0)),
+    ):
+        pass
