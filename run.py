@@ -34,7 +34,7 @@ CHECKS = {
     "lint": "ruff check",
     "format": "ruff format --check",
     "types": "mypy",
-    "layers": "lint-imports",
+    "layers": "lint-imports --no-logo",
     "tests": f"{PYTEST} --dist worksteal gofkit tests --ignore tests/browser",
     "notebooks": f"{PYTEST} --dist loadfile --nbval --nbval-current-env book widgets",
     "book": STRICT_BUILD,
@@ -88,11 +88,11 @@ def test() -> None:
 
 
 def free_port(preferred: int) -> int:
-    with socket.socket() as probe:
-        try:
-            probe.bind((LOOPBACK, preferred))
-        except OSError:
-            probe.bind((LOOPBACK, 0))
+    try:
+        probe = socket.create_server((LOOPBACK, preferred))
+    except OSError:
+        probe = socket.create_server((LOOPBACK, 0))
+    with probe:
         return probe.getsockname()[1]
 
 
@@ -140,10 +140,11 @@ def stop(process: subprocess.Popen) -> None:
     if sys.platform == "win32":
         subprocess.run(["taskkill", "/T", "/F", "/PID", str(process.pid)], capture_output=True)
         return
-    for request in (signal.SIGTERM, signal.SIGKILL):
-        with contextlib.suppress(OSError, subprocess.TimeoutExpired, KeyboardInterrupt):
-            os.killpg(process.pid, request)
-            process.wait(15)
+    with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+        process.terminate()
+        process.wait(15)
+    with contextlib.suppress(OSError):
+        os.killpg(process.pid, signal.SIGKILL)
 
 
 def main() -> None:

@@ -67,7 +67,7 @@ def unrendered_mathematics(page):
 
 
 def serious_findings(page, **options):
-    results = Axe().run(page, options={"resultTypes": ["violations"], **options})
+    results = Axe().run(page, options={"resultTypes": ["violations"], "preload": False, **options})
     return [
         f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
         for violation in results.response["violations"]
