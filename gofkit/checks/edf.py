@@ -63,7 +63,7 @@ def edf_test(
     >>> import gofkit as gk
     >>> model = gk.fit("precipitation ~ 1", gk.datasets.load("hurricanes"), family="gamma")
     >>> round(gk.edf_test(model, n_resamples=199, rng=1).statistic, 3)
-    0.789
+    0.79
     """
     model = as_model(model)
     check_choice("statistic", statistic, STATISTICS)

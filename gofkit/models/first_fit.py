@@ -75,9 +75,10 @@ def _diagnosis(
             return PERFECT_FIT
     elif theta is not None:
         level = np.broadcast_to(family.link.mean(regression.predictors(theta).eta), (1, len(y)))[0]
-        certain = (y == 0) & (level < 1e-7 * max(level.mean(), 1e-3))
+        nearly = 1e-3 if family.link.name == "cauchit" else 1e-7  # the cauchit nears 0 slowly
+        certain = (y == 0) & (level < nearly * max(level.mean(), 1e-3))
         if family.support == "successes":
-            certain |= (y == regression.trials) & (level > 1 - 1e-7)
+            certain |= (y == regression.trials) & (level > 1 - nearly)
         if certain.any() and family.link.name in ("identity", "sqrt"):
             return (
                 f"The fitted mean reaches the edge of its range in {rows.name(certain)}. {usual}."

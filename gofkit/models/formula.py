@@ -39,11 +39,11 @@ def parse(formula: str, data: pd.DataFrame, also_needed: list[pd.Series]) -> Par
     if not used.any():
         raise GofkitError(_why_no_rows(needed, len(data)))
     rows = Rows(data, used)
-    table = pd.DataFrame(
-        {name: _plain(values if used.all() else values[used]) for name, values in needed.items()},
-        index=pd.RangeIndex(used.sum()),
-        copy=False,
-    )
+    plain = {
+        name: _plain(values if used.all() else values[used], f"C({quote(name)}" in formula)
+        for name, values in needed.items()
+    }
+    table = pd.DataFrame(plain, index=pd.RangeIndex(used.sum()), copy=False)
     _check_factors(right, table, rows)
     if both := {str(term) for term in left} & {str(term) for term in right}:
         raise GofkitError(
@@ -114,7 +114,7 @@ def _column_for_formula(data: pd.DataFrame, name: str) -> pd.Series:
     return values
 
 
-def _plain(values: pd.Series) -> pd.Series:
+def _plain(values: pd.Series, is_code: bool) -> pd.Series:
     """Plain floats, truth values or a factor, whatever pandas stored them as."""
     values = values.reset_index(drop=True)
     if isinstance(values.dtype, pd.CategoricalDtype):
@@ -123,8 +123,8 @@ def _plain(values: pd.Series) -> pd.Series:
     if values.dtype.kind == "b":
         return values.astype(bool)
     if values.dtype.kind in "iu":
-        # Floats, so that x**2 cannot overflow; but small codes keep their look in C(x).
-        return values.astype(float if values.abs().max() > 1000 else np.int64)
+        # Floats, so that x**2 cannot overflow; but the levels of C(x) read better as integers.
+        return values.astype(np.int64 if is_code else float)
     return values.astype(float) if values.dtype.kind == "f" else values.astype(str).astype(object)
 
 

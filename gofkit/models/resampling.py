@@ -18,6 +18,9 @@ def parametric_bootstrap(
     model: Model, statistic: Statistic, n_resamples: int, rng: np.random.Generator
 ) -> Array:
     """The statistic on responses drawn from the fitted model, each with its own refit."""
+    # Students often make their data and run the test with one seed. A stream of its own keeps
+    # the simulated errors from repeating their covariates.
+    rng = np.random.default_rng(rng.integers(2**63, size=4))
 
     def draw(size: int) -> Array:
         return evaluate(statistic, model.refit(model.likelihood.sample(model.theta, rng, size)))
