@@ -16,7 +16,7 @@ def compare(row: Any, entry: Published) -> Row:
     """Set a published number beside a stored row, with the verdict.
 
     The verdict is ``"match"``; ``"misprint"`` if we match only the corrected figure; or else
-    ``"explained"`` or ``"unexplained"``, by whether the entry has a note.
+    ``"explained"`` or ``"unexplained"``, by whether the entry's note gives a cause.
     """
     error, matches = agreement(row, entry, entry.value)
     target, verdict = entry.value, "match"
@@ -25,7 +25,7 @@ def compare(row: Any, entry: Published) -> Row:
         error, matches = agreement(row, entry, target)
         verdict = "misprint" if matches else "unexplained"
     elif not matches:
-        verdict = "explained" if entry.note else "unexplained"
+        verdict = "explained" if entry.note and entry.explained else "unexplained"
     return {
         "published": float(entry.value),
         "printed": as_printed(entry.value),

@@ -34,6 +34,8 @@ class Published:
         For an exact figure whose printed digits are not the right guide. The note says why.
     note : str, optional
         The explanation of a known mismatch.
+    explained : bool, default True
+        False if the note only says what was tried, and the cause is still unknown.
     """
 
     value: str | float
@@ -42,6 +44,7 @@ class Published:
     corrected: str | float | None = None
     tolerance: float | None = None
     note: str = ""
+    explained: bool = True
 
 
 def as_published(entry: Published | str | float) -> Published:

@@ -144,6 +144,7 @@ def test_rates_are_compared_by_the_two_sample_z_test():
         (rate(0.08), Published(0.05), "match"),  # z = 2.7
         (rate(0.09), Published(0.05), "unexplained"),  # z = 3.5
         (rate(0.09), Published(0.05, note="Because."), "explained"),
+        (rate(0.09), Published(0.05, note="We looked.", explained=False), "unexplained"),
         (rate(1.0), Published(1.0), "match"),
         (rate(0.999), Published(1.0), "match"),
         (rate(1.0), Published(0.055, corrected=1.0, note="A misprint."), "misprint"),
