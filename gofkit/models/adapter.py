@@ -46,7 +46,7 @@ def as_model(model: Any) -> Model:
 
 
 def as_regression(model: Any, user: str) -> RegressionModel:
-    """As `as_model`, for a `user` (such as "The White test") that needs one response and a design."""
+    """As `as_model`, for a `user` (such as "White's test") that needs one response."""
     model = as_model(model)
     if not isinstance(model, RegressionModel):
         raise NotApplicable(
@@ -77,7 +77,7 @@ def _from_statsmodels(result: Any) -> RegressionModel:
         counts = y * trials
         y = np.where(np.isclose(counts, counts.round(), rtol=1e-12), counts.round(), counts)
     # statsmodels stores the exposure as its logarithm.
-    parts = {role: getattr(source, role, None) for role in ("offset", "exposure")}
+    parts: dict[str, Any] = {role: getattr(source, role, None) for role in ("offset", "exposure")}
     parts = {role: values for role, values in parts.items() if values is not None}
     offset = sum(parts.values(), np.zeros(len(y))) if parts else None
 

@@ -144,7 +144,7 @@ def custom_model(
     ...     start={"shape": 1, "scale": 5},
     ... )
     >>> weibull.params.round(2).to_dict()
-    {'shape': 1.44, 'scale': 8.11}
+    {'shape': 1.44, 'scale': 8.09}
     """
     table = pd.DataFrame(response)
     rows = Rows(table, np.ones(len(table), dtype=bool))

@@ -29,7 +29,7 @@ class Parsed:
 
 
 def parse(formula: str, data: pd.DataFrame, also_needed: list[pd.Series]) -> Parsed:
-    """Drop the rows with a missing value in any column used, and evaluate the formula on the rest."""
+    """Drop the rows with a missing value in any column used, and evaluate the formula."""
     left, right = _sides(formula, data)
     names = sorted(_variables(left, data) | _variables(right, data))
     needed = {name: _column_for_formula(data, name) for name in names}

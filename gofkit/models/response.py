@@ -12,7 +12,7 @@ SUCCESS_WORDS = {"yes", "y", "true", "t", "success", "1", "ja", "oui", "si", "sÃ
 
 
 def read_response(values: pd.Series, family: Family) -> tuple[Array, tuple[str, ...]]:
-    """The response as numbers, and a note of which level is the success if it was given in words."""
+    """The response as numbers, and a note of which level is the success if it was in words."""
     name = repr(values.name)
     is_labels = values.dtype.kind == "b" or pd.to_numeric(values, errors="coerce").isna().all()
     if not is_labels:

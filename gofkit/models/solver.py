@@ -79,7 +79,7 @@ def maximise(
     start: Array,
     at_start: tuple[Array, Array] | None = None,
 ) -> tuple[Array, Array]:
-    """Maximise each problem's likelihood from a start near it. Return estimates and a converged flag.
+    """Maximise each problem's likelihood from a start near it. Also flag which converged.
 
     Nearly all problems yield to a few full Newton steps, which need no likelihood values. The
     rest begin again, with step halving. `at_start` gives the first derivatives, if known.
