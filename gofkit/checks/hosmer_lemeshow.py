@@ -1,0 +1,228 @@
+"""The Hosmer-Lemeshow test, and Surjanovic, Lockhart and Loughin's form of it for any GLM."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gofkit.arrays import Array
+from gofkit.checks.grouping import equal_count_groups, equal_variance_groups, group_sums
+from gofkit.checks.residual_sums import as_glm, hat_factor, ratio
+from gofkit.errors import GofkitError, NotApplicable, listing
+from gofkit.models import Fits, RegressionModel
+from gofkit.options import check_choice, check_count
+from gofkit.results import Result, tail_area
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["HosmerLemeshowResult", "generalized_statistic", "hosmer_lemeshow_test"]
+
+NAMES = {
+    "generalized": "Generalized Hosmer-Lemeshow test",
+    "naive": "Naive Hosmer-Lemeshow test",
+    "classic": "Hosmer-Lemeshow test",
+}
+MOST_GROUPS = 1000
+SMALL_VARIANCE = 5
+# A direction that keeps less than this share of its variance is one that the fit has used up.
+SMALLEST_EIGENVALUE = 1.49e-8
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class HosmerLemeshowResult(Result):
+    """The result of `hosmer_lemeshow_test`.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        For each group: its number of ``rows``; its ``lowest`` and ``highest`` fitted mean (for a
+        binomial, probability); the ``observed`` and ``expected`` totals; the model's ``variance``
+        of the total; and the ``residual``, (observed - expected) / sqrt(variance).
+    labels : pandas.Series
+        Each row's group, from 1.
+    covariance : pandas.DataFrame
+        The covariance of observed - expected, allowing for the fit: n times equation (10).
+    """
+
+    table: pd.DataFrame
+    labels: pd.Series
+    covariance: pd.DataFrame
+
+    symbol = "X²"
+    question = "that the group totals stray from the model's"
+
+    @property
+    def groups(self) -> int:
+        """The number of groups used, which ties can make smaller than the number asked for."""
+        return len(self.table)
+
+    def facts(self) -> list[tuple[str, str]]:
+        return [*super().facts(), ("groups", str(self.groups))]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the groups' residuals on `ax`, or in a new figure beside their totals."""
+        from gofkit.plots.hosmer_lemeshow import plot_hosmer_lemeshow
+
+        return plot_hosmer_lemeshow(self, ax)
+
+
+def hosmer_lemeshow_test(
+    model: Any, *, groups: int = 10, method: str = "generalized"
+) -> HosmerLemeshowResult:
+    """Group the rows by fitted value, and compare each group's observed and expected totals.
+
+    The differences S are smaller than their model variances D suggest, and correlated, because
+    the coefficients were fitted to the same rows. The generalized statistic, equation (11) of
+    Surjanovic, Lockhart and Loughin, is S' Sigma^+ S, where Sigma (10) allows for that. It is
+    chi-squared on the rank of Sigma: G - 1 for a canonical link with an intercept, and usually G
+    for a link such as the probit. Time and memory are linear in the rows, apart from one sort.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+        A generalized linear model, with or without trials, an offset or an estimated dispersion.
+        An estimated dispersion is treated as known, which takes a larger sample.
+    groups : int
+        G, from 2 to 1,000. Choose it before you see a p-value. Rows with equal fitted values stay
+        together, so there may be fewer groups.
+    method : {"generalized", "naive", "classic"}
+        The first two use groups of equal variance. ``"naive"`` (9) takes D for Sigma, on G - 2
+        df; it rejects too seldom when there are many coefficients. ``"classic"`` (1) is Hosmer
+        and Lemeshow's own test for a binomial model, with groups of equal size and G - 2 df.
+
+    Returns
+    -------
+    HosmerLemeshowResult
+
+    Raises
+    ------
+    NotApplicable
+        If the fit reproduces every group's total, as a saturated or intercept-only model does.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> crabs = gk.datasets.load("horseshoe_crabs")
+    >>> model = gk.fit("satellites ~ width", crabs, family="poisson")
+    >>> result = gk.hosmer_lemeshow_test(model)
+    >>> result.df, int(result.table["observed"].sum())
+    (9, 505)
+    """
+    model = as_glm(model, "The Hosmer-Lemeshow test")
+    _check_options(model, groups, method)
+    fits = model.fits
+    labels = (equal_count_groups if method == "classic" else equal_variance_groups)(fits, groups)
+    table = _table(model, labels[0], pooled=method == "classic")
+    differences, variances, covariance = group_moments(fits, labels, len(table))
+    statistic, df = quadratic_form(differences, variances, covariance)[0]
+    if df == 0:
+        raise NotApplicable(
+            "There is nothing left to test: the fit reproduces the total of every group of fitted "
+            f"values ({len(table)} here), as a saturated or intercept-only model does. To test the "
+            "response's distribution, use ios_test."
+        )
+    if method != "generalized":
+        statistic, df = (table["residual"] ** 2).sum(), len(table) - 2
+        if df < 1:
+            raise NotApplicable(
+                f"The {method} test needs 3 groups or more, and tied fitted values leave "
+                f"{len(table)}. Use method='generalized'."
+            )
+    return HosmerLemeshowResult(
+        name=NAMES[method],
+        statistic=float(statistic),
+        df=int(df),
+        pvalue=tail_area(statistic, int(df)),
+        table=table,
+        labels=pd.Series(labels[0] + 1, index=model.index, name="group"),
+        covariance=pd.DataFrame(covariance[0], table.index, table.index),
+        notes=model.remarks + _cautions(model, table, groups, method),
+    )
+
+
+def generalized_statistic(fits: Fits, groups: int) -> Array:
+    """Equation (11) and its df, as (replicates, 2). The df is 0 if nothing is left to test."""
+    return quadratic_form(*group_moments(fits, equal_variance_groups(fits, groups), groups))
+
+
+def group_moments(fits: Fits, labels: Array, groups: int) -> tuple[Array, Array, Array]:
+    """Observed less expected; its variance were beta known; and its covariance, equation (10)."""
+    differences = group_sums(fits.residuals, labels, groups)
+    variances = group_sums(fits.variance, labels, groups)
+    spread = np.sqrt(fits.variance)
+    columns = np.moveaxis(hat_factor(fits), 2, 0)
+    used = np.stack([group_sums(spread * column, labels, groups) for column in columns], axis=2)
+    return differences, variances, variances[:, None] * np.eye(groups) - used @ used.swapaxes(1, 2)
+
+
+def quadratic_form(differences: Array, variances: Array, covariance: Array) -> Array:
+    """S' Sigma^+ S and the rank of Sigma.
+
+    Each group is first put in units of its own standard deviation. The eigenvalues then lie
+    between 0 and 1, and the rank does not depend on how unequal the groups are.
+    """
+    scale = ratio(np.ones(1), np.sqrt(variances))
+    eigenvalues, vectors = np.linalg.eigh(covariance * scale[:, :, None] * scale[:, None, :])
+    kept = eigenvalues > SMALLEST_EIGENVALUE
+    components = np.einsum("bg,bgk->bk", differences * scale, vectors)
+    return np.column_stack([ratio(components**2, eigenvalues * kept).sum(axis=1), kept.sum(axis=1)])
+
+
+def _check_options(model: RegressionModel, groups: int, method: str) -> None:
+    check_choice("method", method, NAMES)
+    check_count("groups", groups, minimum=2 if method == "generalized" else 3)
+    if groups > MOST_GROUPS:
+        raise GofkitError(f"groups can be {MOST_GROUPS:,} at most, not {groups:,}. Ten is usual.")
+    if method == "classic" and model.family.support != "successes":
+        raise NotApplicable(
+            f"The classic Hosmer-Lemeshow test is for a binomial model, not a {model.family_name} "
+            "one. Use method='generalized'."
+        )
+
+
+def _table(model: RegressionModel, labels: Array, *, pooled: bool) -> pd.DataFrame:
+    fits, trials = model.fits, model.likelihood.trials
+    level = fits.mean[0] / trials
+    lowest, highest = np.full(labels.max() + 1, np.inf), np.full(labels.max() + 1, -np.inf)
+    np.minimum.at(lowest, labels, level)
+    np.maximum.at(highest, labels, level)
+    observed, expected, variance, size = (
+        np.bincount(labels, values)
+        for values in (model.response, fits.mean[0], fits.variance[0], trials)
+    )
+    if pooled:  # equation (1) gives every trial its group's mean probability
+        variance = expected * np.maximum(1 - expected / size, 0)
+    columns = {
+        "rows": np.bincount(labels),
+        "lowest": lowest,
+        "highest": highest,
+        "observed": observed.round().astype(np.int64) if model.family.discrete else observed,
+        "expected": expected,
+        "variance": variance,
+        "residual": ratio(observed - expected, np.sqrt(variance)),
+    }
+    return pd.DataFrame(columns, index=pd.RangeIndex(1, len(lowest) + 1, name="group"))
+
+
+def _cautions(
+    model: RegressionModel, table: pd.DataFrame, groups: int, method: str
+) -> tuple[str, ...]:
+    notes = []
+    if len(table) < groups:
+        notes.append(
+            f"There are {len(table)} groups, not {groups}: the fitted values are few or tied, and "
+            "equal ones stay together."
+        )
+    # The rule of thumb is about counts. A continuous response's variance depends on its units.
+    small = table.index[table["variance"].to_numpy() < SMALL_VARIANCE]
+    if model.family.discrete and len(small):
+        which = "every group" if len(small) == len(table) else f"group {listing(small)}"
+        notes.append(
+            f"The variance is below {SMALL_VARIANCE} in {which}, so the chi-squared p-value is "
+            "rough. Use fewer groups, or gofkit.check, which calibrates by simulation."
+        )
+    if method == "naive":
+        notes.append("This test rejects too seldom if there are many coefficients.")
+    return tuple(notes)

@@ -1,0 +1,35 @@
+"""What the tests on sums of residuals share: how much of each sum the fit has already removed."""
+
+from typing import Any
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.errors import NotApplicable
+from gofkit.models import Fits, RegressionModel, as_regression
+
+
+def as_glm(model: Any, user: str) -> RegressionModel:
+    """As `as_regression`, for a `user` whose theory needs an exponential family."""
+    model = as_regression(model, user)
+    if model.family.support == "successes" and model.family.dispersion_name:
+        raise NotApplicable(
+            f"{user} needs a generalized linear model, and the {model.family_name} family is not "
+            "an exponential family. Use ios_test, or gofkit.check, which calibrates by simulation."
+        )
+    return model
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """top / bottom, and 0 where a variance is 0: a certain response carries no information."""
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
+
+
+def hat_factor(fits: Fits) -> Array:
+    """U, of shape (replicates, rows, coefficients), such that the hat matrix is U U'.
+
+    It comes from a QR decomposition of W^(1/2) X. Inverting X'WX instead would lose twice as many
+    digits to one huge fitted value.
+    """
+    root_weights = ratio(fits.slope, np.sqrt(fits.variance))
+    return np.linalg.qr(root_weights[:, :, None] * fits.regression.basis.q)[0]
