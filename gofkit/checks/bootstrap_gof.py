@@ -1,0 +1,245 @@
+"""Koeneman and Cavanaugh's bootstrap test of the variance of the goodness-of-fit term."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import special
+
+from gofkit.arrays import Array
+from gofkit.errors import NotApplicable
+from gofkit.models import Fits, RegressionModel, as_linear
+from gofkit.models.basis import Basis
+from gofkit.models.resampling import parametric_bootstrap, replicate, resample_counts
+from gofkit.options import Seed, check_choice, check_count, check_fraction, generator
+from gofkit.results import Result, monte_carlo
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["BootstrapGOFResult", "bootstrap_gof_test", "gof_variance"]
+
+LIBERAL = (
+    "The percentile interval rejects a true model too often: about 9% of the time at the 5% "
+    'level. method="monte_carlo" is exact.'
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BootstrapGOFResult(Result):
+    """Also has `expected`, which is 2n, the residuals' `kurtosis`, and an `interval`.
+
+    With the percentile `method`, `null_distribution` holds the bootstrap values, which centre on
+    the statistic, and the test asks whether their central `interval` holds 2n. With the Monte
+    Carlo method it holds values from a true model, and the test asks whether their central
+    `interval` holds the statistic.
+    """
+
+    interval: tuple[float, float]
+    expected: int
+    kurtosis: float
+    confidence_level: float
+    method: str
+
+    symbol = "Var[GOF]"
+    question = "that the errors lack the kurtosis of a normal distribution"
+
+    def facts(self) -> list[tuple[str, str]]:
+        kind = "interval" if self.method == "percentile" else "range if the model is right"
+        return [
+            (self.symbol, f"{self.statistic:,.1f}"),
+            ("2n", f"{self.expected:,}"),
+            (
+                f"{100 * self.confidence_level:g}% {kind}",
+                "{:,.1f} to {:,.1f}".format(*self.interval),
+            ),
+            *super().facts()[1:],
+        ]
+
+    @property
+    def meaning(self) -> str:
+        return f"{super().meaning} The residuals' kurtosis is {self.kurtosis:.2f}; a normal's is 3."
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the resampled values, their interval and 2n, on `ax` or in a new figure."""
+        from gofkit.plots.bootstrap_gof import plot_bootstrap_gof
+
+        return plot_bootstrap_gof(self, ax)
+
+
+def bootstrap_gof_test(
+    model: Any,
+    *,
+    method: str = "percentile",
+    scheme: str = "pairs",
+    confidence_level: float = 0.95,
+    n_resamples: int = 1000,
+    rng: Seed = None,
+) -> BootstrapGOFResult:
+    r"""Test a normal linear model by whether the variance of its AIC is the 2n that it should be.
+
+    The goodness-of-fit term of AIC is :math:`-2\ell(\hat\theta)`, equation (1) of Koeneman and
+    Cavanaugh (2025). If the model is right its variance is about 2n. Their sandwich estimate of
+    that variance, which does not trust the model, reduces to
+
+    .. math:: \widehat{\mathrm{Var}}[\mathrm{GOF}] = n(\hat\kappa - 1),
+
+    where :math:`\hat\kappa` is the kurtosis of the residuals. So the test sees any flaw that makes
+    their tails heavier or lighter than a normal's, and no other flaw.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+        A normal linear model.
+    method : {"percentile", "monte_carlo"}
+        ``"percentile"`` is the paper's algorithm: reject if a bootstrap interval misses 2n. The
+        p-value is the level at which it first does. Its size at the 5% level is about 9%.
+        ``"monte_carlo"`` compares the statistic, in both tails, with its values on data from the
+        fitted model. These do not depend on the parameters, so the size is exact.
+    scheme : {"pairs", "residual"}
+        What the percentile method resamples: whole rows, or residuals. A resample that loses a
+        level of a factor is kept, since its residuals are still defined.
+    confidence_level : float
+        The coverage of the result's `interval`. It does not affect the p-value.
+    n_resamples : int
+        The number of resamples.
+    rng : int or numpy.random.Generator, optional
+        The seed.
+
+    Returns
+    -------
+    BootstrapGOFResult
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("precipitation ~ 1", gk.datasets.load("hurricanes"))
+    >>> result = gk.bootstrap_gof_test(model, method="monte_carlo", rng=1)
+    >>> round(result.statistic), result.expected, result.pvalue < 0.05
+    (319, 72, True)
+    """
+    model = as_linear(model, "The bootstrap test of Var[GOF]")
+    check_choice("method", method, ["percentile", "monte_carlo"])
+    check_choice("scheme", scheme, SCHEMES)
+    check_fraction("confidence_level", confidence_level)
+    check_count("n_resamples", n_resamples)
+    n, basis, rng = model.nobs, model.design.basis, generator(rng)
+    if n < basis.n_columns + 3:
+        raise NotApplicable(
+            f"There are too few rows to judge the residuals' kurtosis: {n} rows, and "
+            f"{basis.n_columns} coefficients. Use fewer terms or more data."
+        )
+    statistic = float(sandwich_variance(model.fits)[0])
+    if method == "percentile":
+        residuals, resample = model.fits.pearson_residuals[0], SCHEMES[scheme]
+        values = replicate(lambda size: resample(basis, residuals, rng, size), n_resamples, n)
+        # The interval misses 2n just when 2n lies in a tail of the bootstrap values.
+        outcome = monte_carlo(2 * n, values, tail="both")
+        outcome["statistic"] = statistic
+    else:
+        values = parametric_bootstrap(model, sandwich_variance, n_resamples, rng)
+        outcome = monte_carlo(statistic, values, tail="both")
+    return BootstrapGOFResult(
+        name=f"{'Bootstrap' if method == 'percentile' else 'Monte Carlo'} test of Var[GOF]",
+        interval=central_interval(outcome["null_distribution"], confidence_level),
+        expected=2 * n,
+        kurtosis=statistic / n + 1,
+        confidence_level=confidence_level,
+        method=method,
+        notes=model.remarks + _cautions(method, scheme),
+        **outcome,
+    )
+
+
+def gof_variance(model: Any, *, method: str = "exact") -> float:
+    r"""The variance of a normal linear model's AIC, or BIC, from one data set to the next.
+
+    Only the goodness-of-fit term :math:`-2\ell(\hat\theta)` is random, so this is its variance.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+        A normal linear model, with n rows and p coefficients. For a lognormal model, the variance
+        is that of the normal model for log(y).
+    method : {"exact", "asymptotic", "sandwich"}
+        ``"exact"`` is :math:`n^2 \psi_1((n - p)/2)`, where :math:`\psi_1` is the trigamma function
+        (the appendix of Koeneman and Cavanaugh, 2025), and ``"asymptotic"`` is 2n. Both assume
+        that the model is right. ``"sandwich"`` does not: it is the statistic of
+        `bootstrap_gof_test`.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("steam ~ operating_days + temperature", gk.datasets.load("steam"))
+    >>> round(gk.gof_variance(model), 1), gk.gof_variance(model, method="asymptotic")
+    (59.5, 50.0)
+    """
+    linear: RegressionModel = as_linear(model, "The variance of the goodness-of-fit term")
+    check_choice("method", method, ["exact", "asymptotic", "sandwich"])
+    n, p = linear.design.matrix.shape
+    if method == "sandwich":
+        return float(sandwich_variance(linear.fits)[0])
+    return float(n**2 * special.polygamma(1, (n - p) / 2) if method == "exact" else 2 * n)
+
+
+def sandwich_variance(fits: Fits) -> Array:
+    """The statistic, n (kurtosis - 1), of each fit."""
+    return _from_squares(fits.pearson_residuals**2)
+
+
+def resample_pairs(basis: Basis, residuals: Array, rng: np.random.Generator, size: int) -> Array:
+    """The statistic on `size` samples of rows. A row drawn twice is a row of weight 2."""
+    counts = resample_counts(rng, size, len(residuals))
+    # Refitting the residuals leaves the same new residuals as refitting the response would.
+    shift, full_rank = basis.weighted_coordinates(residuals, counts)
+    if not full_rank.all():  # a lost factor level: any least-squares solution will do
+        lost = counts[~full_rank]
+        inverses = np.linalg.pinv(basis.gram(lost), rcond=1e-10, hermitian=True)
+        shift[~full_rank] = np.einsum("bjk,bk->bj", inverses, lost * residuals @ basis.q)
+    squares = basis.combine(shift)
+    squares -= residuals
+    return _from_squares(np.square(squares, out=squares), counts)
+
+
+def resample_residuals(
+    basis: Basis, residuals: Array, rng: np.random.Generator, size: int
+) -> Array:
+    """The statistic on `size` samples of residuals, each put back on the same covariates."""
+    n = len(residuals)
+    centred = residuals - residuals.mean()  # without an intercept their mean is not 0
+    errors = centred[(rng.random((size, n)) * n).astype(np.intp)]
+    return _from_squares(basis.residuals(errors) ** 2)
+
+
+SCHEMES = {"pairs": resample_pairs, "residual": resample_residuals}
+
+
+def central_interval(values: Array, confidence_level: float) -> tuple[float, float]:
+    """The order statistics outside which a two-sided Monte Carlo p-value is significant."""
+    beyond = math.floor((1 - confidence_level) / 2 * (len(values) + 1) + 1e-9)
+    if beyond == 0:  # too few values to rule anything out
+        return 0.0, math.inf
+    ordered = np.sort(values)
+    return float(ordered[beyond - 1]), float(ordered[-beyond])
+
+
+def _from_squares(squares: Array, counts: Array | None = None) -> Array:
+    """n (kurtosis - 1) from squared residuals of about unit size, and NaN for a perfect fit."""
+    n = squares.shape[1]
+    weighted = squares if counts is None else squares * counts
+    second, fourth = weighted.sum(axis=1), np.einsum("bi,bi->b", weighted, squares)
+    second[second < 1e-16 * n] = np.nan
+    return n * np.maximum(n * fourth / second**2 - 1, 0)
+
+
+def _cautions(method: str, scheme: str) -> tuple[str, ...]:
+    if method == "percentile":
+        return (LIBERAL,)
+    if scheme != "pairs":
+        return (f"scheme={scheme!r} was not used: this method draws from the fitted model.",)
+    return ()

@@ -1,0 +1,205 @@
+"""White's information matrix test for the normal linear model, in three forms.
+
+With u a residual over the estimated standard deviation, a row's squared score plus its Hessian
+has three kinds of element. Each is a Hermite polynomial in u times a function of the covariates:
+
+    (u^2 - 1) x_j x_k      the variance changes with the covariates
+    (u^3 - 3u) x_j         skewness
+    u^4 - 6u^2 + 3         kurtosis
+
+These are the indicators. Each has mean zero if the model is right.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.checks.auxiliary import centred_basis, products
+from gofkit.errors import GofkitError, NotApplicable
+from gofkit.models import Fits, RegressionModel, as_linear
+from gofkit.models.resampling import parametric_bootstrap
+from gofkit.options import Seed, check_choice, check_count, generator
+from gofkit.results import Result, tail_area
+
+__all__ = ["InformationMatrixResult", "information_matrix_test"]
+
+NAME = "The information matrix test"
+FEWER_TERMS = "Use fewer terms, or ios_test, which compares the same matrices by one number."
+LIBERAL = (
+    "This form rejects a true model far too often unless there are many thousands of rows. "
+    'Prefer method="bootstrap".'
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class InformationMatrixResult(Result):
+    """The statistic is chi-squared, or for the bootstrap form F, on `df` degrees of freedom."""
+
+    symbol = "IM"
+    question = "that the errors are skewed, have the wrong tails, or change in variance"
+
+
+def information_matrix_test(
+    model: Any, *, method: str = "bootstrap", n_resamples: int = 500, rng: Seed = None
+) -> InformationMatrixResult:
+    r"""Test a normal linear model by whether its two estimates of the information agree.
+
+    If a model is right, the mean outer product of the scores and minus the mean Hessian estimate
+    one matrix (White, 1982). The test gathers the distinct elements of their difference in a
+    vector :math:`\bar d`, and measures it against an estimate V of its covariance:
+
+    .. math:: T = n \, \bar d^\top V^{-1} \bar d.
+
+    With p coefficients there are (p + 1)(p + 2)/2 elements. One is zero in every sample if the
+    model has an intercept, and dummy variables make others repeat. The degrees of freedom q count
+    only the rest. (Koeneman and Cavanaugh count them all.)
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+        A normal linear model.
+    method : {"bootstrap", "classical", "regression"}
+        How V is estimated. ``"bootstrap"`` takes it from B samples from the fitted model, and
+        refers (B - q) T / (q (B - 1)) to F on q and B - q degrees of freedom (Dhaene and
+        Hoorelbeke, 2004). Its size is near the 5% level, but its smallest p-values are too small.
+        ``"classical"`` is White's own estimate and ``"regression"`` is Chesher's (1983); both refer
+        T to chi-squared. They are here to be studied: with 100 rows, each rejects a true model
+        more often than not.
+    n_resamples : int
+        B, for the bootstrap form.
+    rng : int or numpy.random.Generator, optional
+        The seed, for the bootstrap form.
+
+    Returns
+    -------
+    InformationMatrixResult
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("steam ~ operating_days + temperature", gk.datasets.load("steam"))
+    >>> result = gk.information_matrix_test(model, rng=1)
+    >>> result.df, result.pvalue > 0.05
+    ((9, 491), True)
+    """
+    model = as_linear(model, NAME)
+    check_choice("method", method, ["bootstrap", "classical", "regression"])
+    check_count("n_resamples", n_resamples)
+    indicators, rng = Indicators.of(model), generator(rng)
+    _check_enough_rows(model, indicators.count)
+    df: int | tuple[int, int]
+    if method == "bootstrap":
+        statistic, df = bootstrap_form(model, indicators, n_resamples, rng)
+    else:
+        form = classical_form if method == "classical" else regression_form
+        statistic, df = form(model.fits.pearson_residuals[0], indicators)
+    return InformationMatrixResult(
+        name=f"Information matrix test ({method})",
+        statistic=statistic,
+        pvalue=tail_area(statistic, df),
+        df=df,
+        notes=model.remarks + (LIBERAL,) * (method != "bootstrap"),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """The functions of the covariates that multiply the polynomials, each of mean square 1."""
+
+    quadratic: Array
+    linear: Array
+
+    @classmethod
+    def of(cls, model: RegressionModel) -> "Indicators":
+        # The u^2 - 1 add up to 0, so centring the products loses only the redundant element.
+        q = model.design.basis.q
+        return cls(centred_basis(products(q, NAME, FEWER_TERMS)) * np.sqrt(len(q)), q)
+
+    @property
+    def count(self) -> int:
+        return self.quadratic.shape[1] + self.linear.shape[1] + 1
+
+    def by_row(self, second: Array, third: Array, fourth: Array) -> Array:
+        """(rows, indicators): each function of the covariates times the values for its degree."""
+        columns = second[:, None] * self.quadratic, third[:, None] * self.linear, fourth
+        return np.column_stack(columns)
+
+    def means(self, fits: Fits) -> Array:
+        """(replicates, indicators). The fit itself makes the lower powers of u drop out."""
+        u = fits.pearson_residuals
+        squares, n = u * u, u.shape[1]
+        kurtosis = np.einsum("bi,bi->b", squares, squares) - 3 * n
+        return np.column_stack([squares @ self.quadratic, squares * u @ self.linear, kurtosis]) / n
+
+
+def hermite(u: Array) -> tuple[Array, Array, Array]:
+    """The Hermite polynomials of degrees 2, 3 and 4."""
+    squares = u * u
+    return squares - 1, (squares - 3) * u, (squares - 6) * squares + 3
+
+
+def bootstrap_form(
+    model: RegressionModel, indicators: Indicators, n_resamples: int, rng: np.random.Generator
+) -> tuple[float, tuple[int, int]]:
+    """Hotelling's F, with the covariance of the indicators taken from simulated samples."""
+    if n_resamples < indicators.count + 2:
+        raise GofkitError(
+            f"n_resamples={n_resamples} is too few to estimate the covariance of "
+            f"{indicators.count} indicators. Use {10 * indicators.count:,} or more."
+        )
+    simulated = parametric_bootstrap(model, indicators.means, n_resamples, rng)
+    covariance = np.cov(simulated, rowvar=False)
+    distance, q = _distance(indicators.means(model.fits)[0], covariance)
+    return (n_resamples - q) * distance / (q * (n_resamples - 1)), (q, n_resamples - q)
+
+
+def classical_form(u: Array, indicators: Indicators) -> tuple[float, int]:
+    """White's statistic, in which each row's indicators allow for the row's effect on the fit."""
+    n, x = len(u), indicators.linear
+    second, third, fourth = hermite(u)
+    rows = indicators.by_row(second, third, fourth)
+    # An indicator of degree k is H_k(u) / sigma^k, and H_k has the derivative k H_(k-1).
+    slopes = indicators.by_row(2 * u, 3 * second, 4 * third)
+    by_coefficient = -x.T @ slopes / n
+    by_log_sigma = -(u @ slopes + indicators.by_row(2 * second, 3 * third, 4 * fourth).sum(0)) / n
+    corrected = rows + (u[:, None] * x) @ by_coefficient + np.outer(second / 2, by_log_sigma)
+    return _distance(rows.mean(axis=0), corrected.T @ corrected / n**2)
+
+
+def regression_form(u: Array, indicators: Indicators) -> tuple[float, int]:
+    """Chesher's statistic: the explained sum of squares of ones on the scores and indicators."""
+    second, third, fourth = hermite(u)
+    scores = np.column_stack([u[:, None] * indicators.linear, second])
+    regressors = np.hstack([scores, indicators.by_row(second, third, fourth)])
+    explained, rank = _distance(regressors.sum(axis=0), regressors.T @ regressors)
+    return explained, rank - int(np.linalg.matrix_rank(scores))
+
+
+def _distance(vector: Array, covariance: Array) -> tuple[float, int]:
+    """``vector @ inverse(covariance) @ vector`` in the directions that vary, and their number."""
+    variances, directions = np.linalg.eigh(covariance)
+    varies = variances > 1e-12 * variances[-1]
+    return float(np.sum((vector @ directions[:, varies]) ** 2 / variances[varies])), int(
+        varies.sum()
+    )
+
+
+def _check_enough_rows(model: RegressionModel, count: int) -> None:
+    if model.nobs <= count + model.n_params:
+        raise NotApplicable(
+            f"There are too few rows for the information matrix test: {model.nobs} rows, for "
+            f"{model.n_params} parameters and {count} indicators. {FEWER_TERMS}"
+        )
+    if (alone := model.design.basis.leverage > 1 - 1e-9).any():
+        raise NotApplicable(
+            f"{NAME} is undefined: a coefficient rests on {model.rows.name(alone)} alone, as with "
+            "a factor level seen once, so the residual there is 0 whatever the data. Merge the "
+            "level with another, or remove the row."
+        )
+    if np.std(model.fits.pearson_residuals[0] ** 2) < 1e-7:
+        raise NotApplicable(
+            f"{NAME} is undefined: all the residuals have the same size. If the response has two "
+            "values, try family='binomial'."
+        )

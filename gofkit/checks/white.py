@@ -1,0 +1,78 @@
+"""White's test of constant variance."""
+
+from typing import Any
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.checks.auxiliary import (
+    NEGLIGIBLE,
+    VarianceResult,
+    centred_basis,
+    products,
+    regress_squares,
+)
+from gofkit.models import RegressionModel, as_linear
+from gofkit.options import check_choice
+
+__all__ = ["white_test"]
+
+FEWER_REGRESSORS = 'Use method="fitted", which has two regressors, or fewer terms.'
+
+
+def white_test(model: Any, *, method: str = "full") -> VarianceResult:
+    r"""Test whether a linear model's error variance is a curved function of its covariates.
+
+    Regress the squared residuals on a constant, the covariates, their squares and their products.
+    If the variance is constant, :math:`n R^2` is nearly chi-squared (White, 1980). These are the
+    very patterns of variance that make the usual standard errors wrong. A curved mean also makes
+    the test reject, so look at the residuals before you blame the variance.
+
+    The degrees of freedom are the rank of the regressors, less one for the constant: the square
+    of a dummy variable is the dummy again, and is counted once.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+        A normal linear model.
+    method : {"full", "fitted"}
+        ``"fitted"`` uses only the fitted values and their squares, and so has 2 degrees of freedom
+        however many covariates there are. It is the "White" of Koeneman and Cavanaugh's tables.
+
+    Returns
+    -------
+    VarianceResult
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("time ~ log(wbc) + ag", gk.datasets.load("leukemia"))
+    >>> gk.white_test(model).df  # not 5, since ag is 0 or 1
+    4
+    """
+    model = as_linear(model, "White's test")
+    check_choice("method", method, ["full", "fitted"])
+    if method == "full":
+        return regress_squares(model, full_regressors(model), "White test", FEWER_REGRESSORS)
+    name = "White test on the fitted values"
+    return regress_squares(model, fitted_regressors(model), name, "Use fewer terms or more data.")
+
+
+def full_regressors(model: RegressionModel) -> Array:
+    """A basis for the quadratic functions of the covariates."""
+    # Products of orthonormal columns span the same functions as products of the covariates, and
+    # keep their digits where the square of a year or an income would not.
+    covariates = centred_basis(model.design.basis.q) * np.sqrt(model.nobs)
+    quadratic = products(covariates, "White's test", FEWER_REGRESSORS)
+    return centred_basis(np.hstack([covariates, quadratic]))
+
+
+def fitted_regressors(model: RegressionModel) -> Array:
+    """A basis for the quadratic functions of the fitted values, which is empty if they are flat."""
+    fitted = model.fits.mean[0]
+    if fitted.std() <= NEGLIGIBLE * np.sqrt(model.fits.variance[0, 0]) or (
+        model.design.basis.is_constant and model.likelihood.offset is None
+    ):
+        return np.empty((model.nobs, 0))
+    standard = (fitted - fitted.mean()) / fitted.std()
+    return centred_basis(np.column_stack([standard, standard**2]))
