@@ -12,10 +12,12 @@ import numpy as np
 from gofkit import datasets
 from gofkit.arrays import Array
 from gofkit.checks.edf import edf_test
-from gofkit.checks.ios import ios_test
-from gofkit.checks.pearson import pearson_test
-from gofkit.models import RegressionModel, as_regression, fit
+from gofkit.checks.ios import exact_contributions, ios_test
+from gofkit.checks.pearson import pearson
+from gofkit.models import Fits, RegressionModel, as_regression, fit
 from gofkit.models.fitting import fit_arrays
+from gofkit.models.resampling import parametric_bootstrap
+from gofkit.results import Result, monte_carlo
 from gofkit.studies.design import Scenario
 from gofkit.studies.presnell_boos_examples import EXAMPLES, LEUKEMIA
 from gofkit.studies.published import Cell, Published, Study
@@ -118,12 +120,20 @@ def _beta_chances(alpha: float, beta: float) -> Scenario:
     return replace(FREE_THROWS, draw=draw).at(1 / (alpha + beta + 1))
 
 
-def _table_3(scenario: Scenario, ios: float, pearson: float) -> Cell:
-    tests = {
-        "IOS": partial(ios_test, n_resamples=1000),
-        "Pearson": partial(pearson_test, n_resamples=1000),
-    }
-    published = {"IOS": ios, "Pearson": pearson}
+def _ios_and_pearson(model: RegressionModel, rng: np.random.Generator) -> list[Result]:
+    """Both tests from the same 1,000 resamples, since drawing them is most of the work."""
+
+    def statistics(fits: Fits) -> Array:
+        return np.column_stack([exact_contributions(fits).sum(axis=1), pearson(fits)])
+
+    null = parametric_bootstrap(model, statistics, 1000, rng)
+    pairs = zip(["IOS", "Pearson"], statistics(model.fits)[0], null.T, strict=True)
+    return [Result(name=name, **monte_carlo(seen, simulated)) for name, seen, simulated in pairs]
+
+
+def _table_3(scenario: Scenario, ios: float, chi_squared: float) -> Cell:
+    tests = {("IOS", "Pearson"): _ios_and_pearson}
+    published = {"IOS": ios, "Pearson": chi_squared}
     return Cell(scenario, tests, n=23, n_simulations=20_000, published=published)
 
 

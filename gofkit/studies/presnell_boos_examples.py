@@ -84,7 +84,7 @@ def cut_short(value: str) -> Published:
 def one_digit_off(value: str) -> Published:
     """A figure that differs from ours by 1 in its last digit."""
     note = (
-        "The last digit differs by 1. Refitting row by row with other software gives our value. "
+        "The last digit differs by 1. Refitting from scratch without each row gives our value. "
         "An optimiser's stopping rule could do this, but we cannot show that it did."
     )
     return Published(value, note=note, explained=False)
@@ -156,6 +156,10 @@ LEUKEMIA_IOS = Published(
     explained=False,
 )
 HS1_IOS_A = Published("2.92", note="The public copy has 523 litters, and the paper's has 524.")
+TOTALS = (
+    "Ours is from the table of dead against live embryos. The table of dead against all embryos "
+    "gives the printed figures (2.617 and .270). The conclusion is the same."
+)
 TABLE_6: dict[float, tuple[str, str, Published | str]] = {
     0.0: (".188", ".205", cut_short(".443")),
     0.1: (".479", ".493", "1.000"),
@@ -275,7 +279,10 @@ EXAMPLES = [
     Example(
         "Boric acid, three lowest doses, equal death rates",
         _equal_death_rates,
-        {"Pearson": "2.62", "Pearson p-value": ".27"},
+        {
+            "Pearson": Published("2.62", note=TOTALS),
+            "Pearson p-value": Published(".27", note=TOTALS),
+        },
         dataset="boric_acid",
     ),
 ]
