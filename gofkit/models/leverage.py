@@ -1,0 +1,53 @@
+"""A fit as the weighted least-squares problem that it solves: leverages, residuals and scale."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from gofkit.arrays import Array
+from gofkit.models.model import RegressionModel
+
+
+class WeightedFit(NamedTuple):
+    """``q @ r`` is the model's basis with each row divided by the standard deviation of its
+    working response, and the columns of q have length 1. `residuals` are Pearson's."""
+
+    q: Array
+    r: Array
+    residuals: Array
+
+    @property
+    def leverage(self) -> Array:
+        """The diagonal of ``q @ q.T``, found without forming that n x n matrix."""
+        found = np.einsum("ij,ij->i", self.q, self.q)
+        return np.where(found > 1 - 1e-10, 1.0, found)  # so that callers can test for exactly 1
+
+
+def weighted_fit(model: RegressionModel) -> WeightedFit:
+    """The last step of iteratively reweighted least squares, at the model's estimate."""
+    fits = model.fits
+    # A row fitted with a probability that rounds to 0 or 1 holds no information.
+    deviations = np.where(fits.variance[0] > 0, np.sqrt(fits.variance[0]), np.inf)
+    weighted = model.design.basis.q * (fits.slope[0] / deviations)[:, None]
+    q, r = linalg.qr(weighted, mode="economic", overwrite_a=True, check_finite=False)
+    return WeightedFit(q, r, fits.residuals[0] / deviations)
+
+
+def leverage(model: RegressionModel) -> Array:
+    """The diagonal of the hat matrix, weighted for a GLM. Time and memory are linear in n."""
+    return weighted_fit(model).leverage
+
+
+def has_free_scale(model: RegressionModel) -> bool:
+    """Whether a parameter multiplies every variance: the normal, gamma and inverse Gaussian."""
+    return not model.family.discrete and model.family.dispersion_name is not None
+
+
+def scale_correction(model: RegressionModel) -> float:
+    """What turns the maximum likelihood variances into those of R's lm and glm, whose scale is
+    Pearson's statistic over n - p. It is 1 for a family without a free scale."""
+    if not has_free_scale(model):
+        return 1.0
+    pearson = np.sum(model.fits.pearson_residuals**2)
+    return float(pearson / (model.nobs - len(model.design.columns)))

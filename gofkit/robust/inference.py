@@ -1,0 +1,179 @@
+"""Tests and intervals for coefficients, from any kind of covariance."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, special
+
+from gofkit.arrays import Array
+from gofkit.errors import NotApplicable, listing
+from gofkit.models import as_regression
+from gofkit.models.model import RegressionModel
+from gofkit.options import check_fraction
+from gofkit.results import tail_area
+from gofkit.robust.hypothesis import TermsResult, find_columns, tested_directions
+from gofkit.robust.sandwich import estimate_covariance, named_covariance
+
+__all__ = ["WaldResult", "coefficient_table", "wald_test"]
+
+# A variance below this share of the classical one is rounding error.
+NO_VARIANCE = 1e-12
+
+
+def coefficient_table(
+    model: Any,
+    kind: str = "HC3",
+    *,
+    cluster: Any = None,
+    small_sample: bool = True,
+    confidence_level: float = 0.95,
+) -> pd.DataFrame:
+    """Tabulate the coefficients with robust standard errors, tests and intervals.
+
+    The estimates are the model's own; only their uncertainty changes with `kind`. This is R's
+    ``coeftest`` and ``coefci`` in one table.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+    kind, cluster, small_sample
+        As for `covariance`.
+    confidence_level : float
+        The coverage of the intervals.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``estimate``, ``std_error``, ``t``, ``pvalue``, ``ci_low`` and ``ci_high``.
+
+    Notes
+    -----
+    ``t`` is referred to Student's distribution on n - p degrees of freedom where the family has a
+    scale to estimate (normal, lognormal, gamma, inverse Gaussian), and otherwise to the normal.
+    With G clusters it is on G - 1, since the clusters are the independent observations. The table
+    keeps the number in ``.attrs["df"]``; give it to ``coeftest`` as ``df`` to get the same table.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("steam ~ temperature", gk.datasets.load("steam"))
+    >>> gk.coefficient_table(model)[["estimate", "ci_low", "ci_high"]].round(2)
+                 estimate  ci_low  ci_high
+    Intercept       13.62   12.43    14.82
+    temperature     -0.08   -0.10    -0.06
+    """
+    model = as_regression(model, "coefficient_table")
+    check_fraction("confidence_level", confidence_level)
+    found = estimate_covariance(model, kind, cluster, small_sample)
+    robust, classical = (
+        np.diag(named_covariance(model, matrix)) for matrix in (found.matrix, found.classical)
+    )
+    if (flat := robust <= NO_VARIANCE * classical).any():
+        raise NotApplicable(
+            f"kind={kind!r} finds no variance for {listing(model.coefficients.index[flat])}: such "
+            "a coefficient rests on one row or cluster, or on rows that the model fits exactly. "
+            "Merge rare levels, drop the term, or use kind='classical'."
+        )
+    return tabulate(model, model.theta, found.matrix, found.df, confidence_level)
+
+
+def tabulate(
+    model: RegressionModel, theta: Array, matrix: Array, df: float, confidence_level: float
+) -> pd.DataFrame:
+    """The coefficient table, from coordinates in the model's basis and their covariance."""
+    estimate = model.design.to_coefficients @ theta[: len(matrix)]
+    std_error = np.sqrt(np.diag(named_covariance(model, matrix)))
+    t, tail = estimate / std_error, (1 - confidence_level) / 2
+    if np.isfinite(df):
+        beyond, reach = special.stdtr(df, -np.abs(t)), -special.stdtrit(df, tail)
+    else:
+        beyond, reach = special.ndtr(-np.abs(t)), -special.ndtri(tail)
+    table = pd.DataFrame(
+        {
+            "estimate": estimate,
+            "std_error": std_error,
+            "t": t,
+            "pvalue": np.maximum(2 * beyond, np.finfo(float).tiny),
+            "ci_low": estimate - reach * std_error,
+            "ci_high": estimate + reach * std_error,
+        },
+        index=list(model.design.columns),
+    )
+    table.attrs.update(df=df, notes=model.remarks)
+    return table
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class WaldResult(TermsResult):
+    """The statistic is F if `df` is a pair, and otherwise chi-squared."""
+
+    @property
+    def symbol(self) -> str:  # type: ignore[override]
+        return "F" if isinstance(self.df, tuple) else "chi-squared"
+
+
+def wald_test(
+    model: Any,
+    terms: str | Iterable[str],
+    *,
+    kind: str = "HC3",
+    cluster: Any = None,
+    small_sample: bool = True,
+) -> WaldResult:
+    r"""Test that several coefficients are all zero, with a robust covariance.
+
+    For q coefficients :math:`\hat\beta_S` with estimated covariance :math:`\hat V_S`,
+
+    .. math:: F = \hat\beta_S^\top \hat V_S^{-1} \hat\beta_S / q.
+
+    With ``kind="classical"`` this is the usual F test of a linear model. The denominator's degrees
+    of freedom are those of `coefficient_table`; where that uses the normal distribution, the
+    statistic is qF and its reference is chi-squared. With few rows or clusters for each
+    coefficient tested, a robust Wald test rejects too often.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+    terms : str or list of str
+        Terms of the formula, or names of coefficients. A factor stands for all its columns.
+    kind, cluster, small_sample
+        As for `covariance`.
+
+    Returns
+    -------
+    WaldResult
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("steam ~ temperature + wind + glycerine", gk.datasets.load("steam"))
+    >>> result = gk.wald_test(model, ["wind", "glycerine"])
+    >>> result.df, result.pvalue < 0.05
+    ((2, 21), True)
+    """
+    model = as_regression(model, "The Wald test")
+    columns = find_columns(model.design, terms)
+    found = estimate_covariance(model, kind, cluster, small_sample)
+    directions, q = tested_directions(model.design, columns), len(columns)
+    distance = model.theta[: len(directions)] @ directions
+    robust, classical = (directions.T @ v @ directions for v in (found.matrix, found.classical))
+    if linalg.eigvalsh(robust, classical)[0] <= NO_VARIANCE:
+        raise NotApplicable(
+            f"With kind={kind!r} the covariance of the coefficients tested is singular: there are "
+            "too few clusters for them, or they rest on single rows or clusters. Test fewer terms."
+        )
+    statistic = float(distance @ np.linalg.solve(robust, distance))
+    df: int | tuple[int, int] = q
+    if np.isfinite(found.df):
+        statistic, df = statistic / q, (q, int(found.df))
+    return WaldResult(
+        name=f"Wald test ({kind})",
+        statistic=statistic,
+        pvalue=tail_area(statistic, df),
+        df=df,
+        tested=tuple(model.design.columns[j] for j in columns),
+        notes=model.remarks,
+    )
