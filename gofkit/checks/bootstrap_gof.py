@@ -1,6 +1,7 @@
 """Koeneman and Cavanaugh's bootstrap test of the variance of the goodness-of-fit term."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -124,16 +125,15 @@ def bootstrap_gof_test(
     check_choice("scheme", scheme, SCHEMES)
     check_fraction("confidence_level", confidence_level)
     check_count("n_resamples", n_resamples)
-    n, basis, rng = model.nobs, model.design.basis, generator(rng)
-    if n < basis.n_columns + 3:
+    (n, p), rng = model.design.matrix.shape, generator(rng)
+    if n < p + 3:
         raise NotApplicable(
             f"There are too few rows to judge the residuals' kurtosis: {n} rows, and "
-            f"{basis.n_columns} coefficients. Use fewer terms or more data."
+            f"{p} coefficients. Use fewer terms or more data."
         )
     statistic = float(sandwich_variance(model.fits)[0])
     if method == "percentile":
-        residuals, resample = model.fits.pearson_residuals[0], SCHEMES[scheme]
-        values = replicate(lambda size: resample(basis, residuals, rng, size), n_resamples, n)
+        values = replicate(SCHEMES[scheme](model, rng), n_resamples, n)
         # The interval misses 2n just when 2n lies in a tail of the bootstrap values.
         outcome = monte_carlo(2 * n, values, tail="both")
         outcome["statistic"] = statistic
@@ -192,28 +192,33 @@ def sandwich_variance(fits: Fits) -> Array:
     return _from_squares(fits.pearson_residuals**2)
 
 
-def resample_pairs(basis: Basis, residuals: Array, rng: np.random.Generator, size: int) -> Array:
-    """The statistic on `size` samples of rows. A row drawn twice is a row of weight 2."""
-    counts = resample_counts(rng, size, len(residuals))
-    # Refitting the residuals leaves the same new residuals as refitting the response would.
-    shift, full_rank = basis.weighted_coordinates(residuals, counts)
-    if not full_rank.all():  # a lost factor level: any least-squares solution will do
-        lost = counts[~full_rank]
-        inverses = np.linalg.pinv(basis.gram(lost), rcond=1e-10, hermitian=True)
-        shift[~full_rank] = np.einsum("bjk,bk->bj", inverses, lost * residuals @ basis.q)
-    squares = basis.combine(shift)
-    squares -= residuals
-    return _from_squares(np.square(squares, out=squares), counts)
+def resample_pairs(model: RegressionModel, rng: np.random.Generator) -> Callable[[int], Array]:
+    """Draws of the statistic on samples of rows. A row drawn twice is a row of weight 2."""
+    # Refitting the residuals leaves the same new residuals as refitting the response would. With
+    # them as a last column, one matrix product gives both sides of all the normal equations.
+    columns = Basis(np.column_stack([model.design.basis.q, model.fits.pearson_residuals[0]]))
+
+    def draw(size: int) -> Array:
+        counts = resample_counts(rng, size, model.nobs)
+        moments = columns.gram(counts) / model.nobs
+        weights = np.ones((size, columns.n_columns))
+        weights[:, :-1] = -_least_squares(moments[:, :-1, :-1], moments[:, :-1, -1:])[..., 0]
+        residuals = columns.combine(weights)
+        return _from_squares(np.square(residuals, out=residuals), counts)
+
+    return draw
 
 
-def resample_residuals(
-    basis: Basis, residuals: Array, rng: np.random.Generator, size: int
-) -> Array:
-    """The statistic on `size` samples of residuals, each put back on the same covariates."""
-    n = len(residuals)
+def resample_residuals(model: RegressionModel, rng: np.random.Generator) -> Callable[[int], Array]:
+    """Draws of the statistic on samples of residuals, each put back on the same covariates."""
+    residuals, n = model.fits.pearson_residuals[0], model.nobs
     centred = residuals - residuals.mean()  # without an intercept their mean is not 0
-    errors = centred[(rng.random((size, n)) * n).astype(np.intp)]
-    return _from_squares(basis.residuals(errors) ** 2)
+
+    def draw(size: int) -> Array:
+        errors = centred[(rng.random((size, n)) * n).astype(np.intp)]
+        return _from_squares(model.design.basis.residuals(errors) ** 2)
+
+    return draw
 
 
 SCHEMES = {"pairs": resample_pairs, "residual": resample_residuals}
@@ -228,11 +233,18 @@ def central_interval(values: Array, confidence_level: float) -> tuple[float, flo
     return float(ordered[beyond - 1]), float(ordered[-beyond])
 
 
+def _least_squares(grams: Array, targets: Array) -> Array:
+    """Solve normal equations. If a factor level is lost, every solution has the same residuals."""
+    if np.linalg.det(grams).min() > 1e-8:
+        return np.linalg.solve(grams, targets)
+    return np.linalg.pinv(grams, rcond=1e-12, hermitian=True) @ targets
+
+
 def _from_squares(squares: Array, counts: Array | None = None) -> Array:
     """n (kurtosis - 1) from squared residuals of about unit size, and NaN for a perfect fit."""
     n = squares.shape[1]
     weighted = squares if counts is None else squares * counts
-    second, fourth = weighted.sum(axis=1), np.einsum("bi,bi->b", weighted, squares)
+    second, fourth = weighted.sum(axis=1), np.vecdot(weighted, squares)
     second[second < 1e-16 * n] = np.nan
     return n * np.maximum(n * fourth / second**2 - 1, 0)
 

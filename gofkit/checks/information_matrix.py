@@ -1,11 +1,11 @@
 """White's information matrix test for the normal linear model, in three forms.
 
-With u a residual over the estimated standard deviation, a row's squared score plus its Hessian
+With u a residual over the estimated sigma, a row's squared score plus its Hessian
 has three kinds of element. Each is a Hermite polynomial in u times a function of the covariates:
 
-    (u^2 - 1) x_j x_k      the variance changes with the covariates
-    (u^3 - 3u) x_j         skewness
-    u^4 - 6u^2 + 3         kurtosis
+    (u^2 - 1) x_j x_k / sigma^2      the variance changes with the covariates
+    (u^3 - 3u) x_j / sigma^3         skewness
+    (u^4 - 6u^2 + 3) / sigma^4       kurtosis
 
 These are the indicators. Each has mean zero if the model is right.
 """
@@ -126,12 +126,15 @@ class Indicators:
         columns = second[:, None] * self.quadratic, third[:, None] * self.linear, fourth
         return np.column_stack(columns)
 
-    def means(self, fits: Fits) -> Array:
-        """(replicates, indicators). The fit itself makes the lower powers of u drop out."""
-        u = fits.pearson_residuals
-        squares, n = u * u, u.shape[1]
-        kurtosis = np.einsum("bi,bi->b", squares, squares) - 3 * n
-        return np.column_stack([squares @ self.quadratic, squares * u @ self.linear, kurtosis]) / n
+    def means(self, residuals: Array) -> Array:
+        """(replicates, indicators), for least-squares residuals of about unit size."""
+        squares, n = residuals * residuals, residuals.shape[1]
+        variance = squares.mean(axis=1, keepdims=True)
+        # The fit makes the lower powers of u drop out of these sums.
+        second = squares @ self.quadratic / variance**2
+        third = squares * residuals @ self.linear / variance**3
+        fourth = (np.vecdot(squares, squares)[:, None] - 3 * n * variance**2) / variance**4
+        return np.hstack([second, third, fourth]) / n
 
 
 def hermite(u: Array) -> tuple[Array, Array, Array]:
@@ -149,9 +152,13 @@ def bootstrap_form(
             f"n_resamples={n_resamples} is too few to estimate the covariance of "
             f"{indicators.count} indicators. Use {10 * indicators.count:,} or more."
         )
-    simulated = parametric_bootstrap(model, indicators.means, n_resamples, rng)
-    covariance = np.cov(simulated, rowvar=False)
-    distance, q = _distance(indicators.means(model.fits)[0], covariance)
+    sigma = np.sqrt(model.fits.variance[0, 0])
+
+    def means(fits: Fits) -> Array:
+        return indicators.means(fits.residuals / sigma)  # so that the units of y do not matter
+
+    covariance = np.cov(parametric_bootstrap(model, means, n_resamples, rng), rowvar=False)
+    distance, q = _distance(means(model.fits)[0], covariance)
     return (n_resamples - q) * distance / (q * (n_resamples - 1)), (q, n_resamples - q)
 
 

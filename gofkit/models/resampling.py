@@ -61,5 +61,10 @@ def evaluate(statistic: Statistic, fits: Fits) -> Array:
 def resample_counts(rng: np.random.Generator, size: int, n: int) -> Array:
     """How often each of n rows appears in each of `size` samples drawn with replacement."""
     # From floats, since Generator.integers buffers bits and so depends on the block size.
-    drawn = (rng.random((size, n)) * n).astype(np.intp) + n * np.arange(size)[:, None]
-    return np.bincount(drawn.ravel(), minlength=size * n).reshape(size, n).astype(float)
+    counts = rng.random((size, n))
+    counts *= n
+    drawn = counts.astype(np.intp)
+    drawn += n * np.arange(size)[:, None]
+    counts.fill(0)  # Reusing the array keeps the work in the cache.
+    np.add.at(counts.ravel(), drawn.ravel(), 1.0)
+    return counts

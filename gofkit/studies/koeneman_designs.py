@@ -1,0 +1,87 @@
+"""Koeneman and Cavanaugh's five designs (their section 3), and a sixth of ours.
+
+In each, y = 2 + 2 x1 + 2 x2 + error, and a normal linear model is fitted. The covariates are
+uniform on (0, 5). The paper's N(0, 4) has variance 4.
+"""
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.models import RegressionModel, fit_arrays
+from gofkit.studies.design import Scenario
+
+UNIFORM_SD = 5 / np.sqrt(12)
+
+
+def response(x1: Array, x2: Array, sd: Array | float, rng: np.random.Generator) -> Array:
+    return 2 + 2 * x1 + 2 * x2 + sd * rng.standard_normal(len(x1))
+
+
+def true_model(n: int, rng: np.random.Generator) -> RegressionModel:
+    return seen_variance(n, rng, 0.0)
+
+
+def omitted_uniform(n: int, rng: np.random.Generator) -> RegressionModel:
+    x1, x2 = rng.uniform(0, 5, (2, n))
+    return fit_arrays(response(x1, x2, 2, rng), x1)
+
+
+def surrogate(n: int, rng: np.random.Generator) -> RegressionModel:
+    x1, x2, noise = rng.uniform(0, 5, (3, n))
+    return fit_arrays(response(x1, x2, 2, rng), np.column_stack([x1, 0.3 * x2 + 0.7 * noise]))
+
+
+def hidden_variance(n: int, rng: np.random.Generator) -> RegressionModel:
+    x1, x2, x3 = rng.uniform(0, 5, (3, n))
+    return fit_arrays(response(x1, x2, 2 + x3, rng), np.column_stack([x1, x2]))
+
+
+def seen_variance(n: int, rng: np.random.Generator, slope: float = 0.5) -> RegressionModel:
+    x1, x2 = rng.uniform(0, 5, (2, n))
+    return fit_arrays(response(x1, x2, 2 + slope * x2, rng), np.column_stack([x1, x2]))
+
+
+def omitted_normal(n: int, rng: np.random.Generator) -> RegressionModel:
+    x1, x2 = rng.uniform(0, 5, n), rng.normal(2.5, UNIFORM_SD, n)
+    return fit_arrays(response(x1, x2, 2, rng), x1)
+
+
+SCENARIOS = [
+    Scenario(
+        "koeneman_1",
+        true_model,
+        description="Two uniform covariates and normal errors; the fitted model is the true one.",
+        model_is_true=True,
+    ),
+    Scenario(
+        "koeneman_2",
+        omitted_uniform,
+        description="One of the two uniform covariates is left out of the fit.",
+        model_is_true=False,
+    ),
+    Scenario(
+        "koeneman_3",
+        surrogate,
+        description="The fit has 0.3 x2 plus uniform noise in place of the covariate x2.",
+        model_is_true=False,
+    ),
+    Scenario(
+        "koeneman_4",
+        hidden_variance,
+        description="The errors' standard deviation is 2 + x3, and x3 is not observed.",
+        model_is_true=False,
+    ),
+    Scenario(
+        "koeneman_5",
+        seen_variance,
+        description="The errors' standard deviation is 2 + 0.5 x2, and x2 is in the model.",
+        model_is_true=False,
+    ),
+    Scenario(
+        "koeneman_6",
+        omitted_normal,
+        description="As koeneman_2, but the omitted covariate is normal, so the errors still are.",
+        # Given x1 alone, y is exactly normal with a linear mean and a constant variance.
+        model_is_true=True,
+    ),
+]
