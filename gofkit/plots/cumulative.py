@@ -32,7 +32,7 @@ def plot_su_wei(result: SuWeiResult, ax: Axes | None = None) -> Axes:
 
 
 def plot_stute_zhu(result: StuteZhuResult, ax: Axes | None = None) -> Axes:
-    """The null paths only illustrate: the p-value does not use them, so they are always the same."""
+    """The null paths only illustrate. The p-value does not use them, so they never change."""
     ax = ax or new_panels()[0]
     normals = np.random.default_rng(0).standard_normal((PATHS_KEPT, len(result.time)))
     paths = np.cumsum(normals * np.sqrt(np.diff(result.time, prepend=0)), axis=1)

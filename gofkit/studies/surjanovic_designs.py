@@ -150,7 +150,7 @@ INTERACTION = Scenario(
 LARGE_MODEL = Scenario(
     "surjanovic_large_model",
     large_model,
-    description="A true Poisson model with many normal covariates; the strength counts coefficients.",
+    description="A true Poisson model with normal covariates; the strength counts coefficients.",
     model_is_true=True,
     strength=20,
     strength_name="coefficients",
