@@ -1,0 +1,25 @@
+import re
+from itertools import islice
+
+import gofkit as gk
+
+explorer = gk.widgets.pearson_explorer
+
+
+def counts(picture):
+    return [ax.patches[0].get_data().values.tolist() for ax in picture.figure.axes[:2]]
+
+
+def test_drawing_again_moves_only_the_bootstrap_counts():
+    first, second = (counts(next(explorer.pictures(resample=each))) for each in (1, 2))
+    model = gk.fit("steam ~ operating_days + temperature", gk.datasets.load("steam"))
+    plugin = gk.bootstrap_pearson_test(model, bins=4, method="plugin").table["observed"].tolist()
+    assert first[0] == second[0] == plugin
+    assert first[1] != second[1]
+
+
+def test_with_two_bins_only_the_bootstrap_rejects_about_5_percent():
+    *_, picture = islice(explorer.pictures(preset="Two bins"), 9)
+    assert "Of 400 new data sets" in picture.sentence
+    plugin, bootstrap = map(float, re.findall(r"(\d+\.\d)%", picture.sentence))
+    assert plugin < 1.5 < bootstrap < 9
