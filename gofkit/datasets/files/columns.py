@@ -1,0 +1,78 @@
+"""From each column's cells to numbers, truth values or text."""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+
+import pandas as pd
+
+from gofkit.datasets.files.cells import MISSING, Cell, setting
+from gofkit.datasets.files.numbers import POINT, as_number, as_text, decimal_mark, is_number, votes
+from gofkit.errors import warn
+
+TRUTH = {"true": True, "false": False}
+
+
+def typed_table(
+    columns: Mapping[str, Sequence[Cell]],
+    row_numbers: list[int],
+    separator: str | None,
+    decimal: str | None,
+    missing: Collection[str],
+) -> pd.DataFrame:
+    """The columns, each with the type that suits it."""
+    blanks = MISSING | set(missing)
+    present = {
+        name: [cell for cell in dict.fromkeys(cells) if cell not in blanks]
+        for name, cells in columns.items()
+    }
+    numeric = [name for name in columns if _holds_numbers(columns[name], present[name])]
+    tallies = {name: votes(present[name]) for name in numeric}
+    everywhere = sum(tallies.values(), Counter[str]())
+    table = {}
+    for name, cells in columns.items():
+        if name not in tallies:
+            table[name] = _labels(cells, present[name])
+            continue
+        mark = decimal or decimal_mark(name, present[name], tallies[name], everywhere, separator)
+        codes = {as_number(code, each) for code in missing for each in (mark, POINT)}
+        values = {cell: as_number(cell, mark) for cell in present[name]}
+        values = {cell: value for cell, value in values.items() if value not in codes}
+        table[name] = pd.Series([values.get(cell, math.nan) for cell in cells])
+        if table[name].dtype.kind not in "if":
+            _name_the_strays(name, table[name], row_numbers)
+    return pd.DataFrame(table)
+
+
+def _holds_numbers(cells: Sequence[Cell], different: list[Cell]) -> bool:
+    """Whether most of the cells, or most of the different values, are numbers."""
+    words = {cell for cell in different if not is_number(cell)}
+    if len(words) < len(different) / 2 or not words:
+        return True
+    counts = Counter(cells)
+    return sum(counts[word] for word in words) < sum(counts[cell] for cell in different) / 2
+
+
+def _labels(cells: Sequence[Cell], different: list[Cell]) -> pd.Series:
+    labels = {cell: unicodedata.normalize("NFC", as_text(cell)) for cell in different}
+    if not all(label.lower() in TRUTH for label in labels.values()):
+        return pd.Series([labels.get(cell, math.nan) for cell in cells])
+    truth = [TRUTH[labels[cell].lower()] if cell in labels else None for cell in cells]
+    return pd.Series(truth, dtype="boolean" if None in truth else bool)
+
+
+def _name_the_strays(name: str, values: pd.Series, row_numbers: list[int]) -> None:
+    """Only a warning, since the model may not need this column. If it does, `fit` refuses."""
+    strays = [
+        (number, value)
+        for number, value in zip(row_numbers, values, strict=True)
+        if isinstance(value, str)
+    ]
+    number, word = strays[0]
+    more = f", and {len(strays) - 1:,} more of its cells are text" * (len(strays) > 1)
+    warn(
+        f"The column {name!r} holds numbers, but row {number:,} of the file has {word[:40]!r}"
+        f"{more}. To use it as numbers, correct that, or name your code for a missing value, as "
+        f"in {setting('missing', 'unknown')}."
+    )
