@@ -101,7 +101,7 @@ def simulate(
     check_count("n_simulations", n_simulations)
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise GofkitError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
-    seed = int(generator(rng).integers(2**63))
+    seed = root_seed(rng)
 
     step = min(LARGEST_CHUNK, math.ceil(n_simulations / 20))
     chunks = [range(n_simulations)[first : first + step] for first in range(0, n_simulations, step)]
@@ -168,6 +168,11 @@ def run_once(
             is_empty = math.isnan(outcome.pvalue) and math.isnan(outcome.statistic)
             rows.append((name, *outcome, *(("test", "It returned NaN.") if is_empty else ("", ""))))
     return rows
+
+
+def root_seed(rng: Seed) -> int:
+    """The one number from which all of a study's streams are made."""
+    return int(generator(rng).integers(2**63))
 
 
 def seed_from(*names: str) -> int:

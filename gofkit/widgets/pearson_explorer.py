@@ -26,6 +26,7 @@ from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY
 from gofkit.studies import Scenario, yin_ma
 from gofkit.widgets import Choice, Dashboard, Preset, Slider
 from gofkit.widgets.mechanism.controls import Values
+from gofkit.widgets.mechanism.drawing import wipe
 
 
 def u_shaped(n: int, rng: np.random.Generator) -> Model:
@@ -162,12 +163,6 @@ def draw_quantiles(ax: Axes, pairs: Array, df: int, critical: float) -> None:
     ax.set(xlim=(0, reach), ylim=(0, max(1.2 * reach, 1.1 * plugin[-1], 1.1 * single[-1])))
     ax.locator_params(nbins=4)
     ax.legend(loc="upper left", borderaxespad=0, handlelength=1, labelspacing=0.2)
-
-
-def wipe(ax: Axes) -> None:
-    """Cheaper than clearing the axes, which would make all its ticks again."""
-    for artist in [*ax.patches, *ax.lines]:
-        artist.remove()
 
 
 def is_simulated(values: Values) -> bool:

@@ -12,6 +12,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -48,6 +49,12 @@ def projector_style() -> Iterator[None]:
     with mpl.rc_context(PROJECTOR), warnings.catch_warnings():
         warnings.simplefilter("ignore", GofkitWarning)
         yield
+
+
+def wipe(ax: Axes) -> None:
+    """Empty a panel between steps. Cheaper than clearing it, which makes all its ticks again."""
+    for artist in [*ax.patches, *ax.lines, *ax.collections, *ax.texts]:
+        artist.remove()
 
 
 @dataclass(frozen=True)
