@@ -16,6 +16,11 @@ class TermsResult(Result):
     """Also has the names of the coefficients `tested`."""
 
     tested: tuple[str, ...]
+    statistic_name: str
+
+    @property
+    def symbol(self) -> str:  # type: ignore[override]
+        return self.statistic_name
 
     @property
     def meaning(self) -> str:

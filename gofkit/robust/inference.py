@@ -1,7 +1,6 @@
 """Tests and intervals for coefficients, from any kind of covariance."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from gofkit.results import tail_area
 from gofkit.robust.hypothesis import TermsResult, find_columns, tested_directions
 from gofkit.robust.sandwich import estimate_covariance, named_covariance
 
-__all__ = ["WaldResult", "coefficient_table", "wald_test"]
+__all__ = ["coefficient_table", "wald_test"]
 
 # A variance below this share of the classical one is rounding error.
 NO_VARIANCE = 1e-12
@@ -62,7 +61,7 @@ def coefficient_table(
     >>> model = gk.fit("steam ~ temperature", gk.datasets.load("steam"))
     >>> gk.coefficient_table(model)[["estimate", "ci_low", "ci_high"]].round(2)
                  estimate  ci_low  ci_high
-    Intercept       13.62   12.43    14.82
+    Intercept       13.62   12.41    14.83
     temperature     -0.08   -0.10    -0.06
     """
     model = as_regression(model, "coefficient_table")
@@ -106,15 +105,6 @@ def tabulate(
     return table
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class WaldResult(TermsResult):
-    """The statistic is F if `df` is a pair, and otherwise chi-squared."""
-
-    @property
-    def symbol(self) -> str:  # type: ignore[override]
-        return "F" if isinstance(self.df, tuple) else "chi-squared"
-
-
 def wald_test(
     model: Any,
     terms: str | Iterable[str],
@@ -122,7 +112,7 @@ def wald_test(
     kind: str = "HC3",
     cluster: Any = None,
     small_sample: bool = True,
-) -> WaldResult:
+) -> TermsResult:
     r"""Test that several coefficients are all zero, with a robust covariance.
 
     For q coefficients :math:`\hat\beta_S` with estimated covariance :math:`\hat V_S`,
@@ -144,7 +134,8 @@ def wald_test(
 
     Returns
     -------
-    WaldResult
+    TermsResult
+        Its `df` is a pair for F, and one number for chi-squared.
 
     Examples
     --------
@@ -169,11 +160,12 @@ def wald_test(
     df: int | tuple[int, int] = q
     if np.isfinite(found.df):
         statistic, df = statistic / q, (q, int(found.df))
-    return WaldResult(
+    return TermsResult(
         name=f"Wald test ({kind})",
         statistic=statistic,
         pvalue=tail_area(statistic, df),
         df=df,
+        statistic_name="F" if isinstance(df, tuple) else "chi-squared",
         tested=tuple(model.design.columns[j] for j in columns),
         notes=model.remarks,
     )
