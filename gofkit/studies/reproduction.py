@@ -200,7 +200,7 @@ def write(path: Path, cells: list[pd.DataFrame]) -> None:
     table = table.astype({key: kind for key, kind in COLUMNS.items() if kind is not str})
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        table.to_csv(draft, index=False, float_format="%.8g", lineterminator="\n")
+        table.to_csv(draft, index=False, float_format="%.12g", lineterminator="\n")
         draft.replace(path)
     except OSError as error:
         raise unwritable(path.parent, error) from error
