@@ -70,17 +70,17 @@ def mardia_test(
 
 
 def kurtosis(fits: Fits) -> Array:
-    return ((_whitened(fits) ** 2).sum(axis=2) ** 2).mean(axis=1)
+    return ((whitened(fits) ** 2).sum(axis=2) ** 2).mean(axis=1)
 
 
 def skewness(fits: Fits) -> Array:
     """The mean over pairs equals the sum of the squared third moments, which is linear in n."""
-    z = _whitened(fits)
+    z = whitened(fits)
     moments = [(z * z[:, :, [a]]).mT @ z / z.shape[1] for a in range(z.shape[2])]
     return np.square(moments).sum(axis=(0, 2, 3))
 
 
-def _whitened(fits: Fits) -> Array:
+def whitened(fits: Fits) -> Array:
     if isinstance(fits.likelihood, MultivariateNormal):
         return fits.likelihood.whitened(fits.theta, fits.responses)
     return fits.pearson_residuals[:, :, None]

@@ -1,0 +1,78 @@
+"""The figures of a report. Each draws, on `ax`, arrays that the report has computed."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import special
+
+from gofkit.arrays import Array
+from gofkit.plots.ios import draw_contributions
+from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, as_text
+
+MOST_POINTS = 2_000
+
+
+def trend(
+    ax: Axes,
+    x: Array,
+    y: Array,
+    centres: Array,
+    heights: Array,
+    errors: Array,
+    marked: Array | None,
+    xlabel: str,
+) -> None:
+    """Residuals, and their means in groups. Among very many rows, only the means can be read."""
+    ax.axhline(0, color=INK, linewidth=1)
+    if len(x) <= MOST_POINTS:
+        _rows(ax, x, y, marked)
+    label = "group mean ± 2 s.e."
+    ax.errorbar(centres, heights, 2 * errors, color=BLUE, marker="o", linewidth=2, label=label)
+    _finish(ax, xlabel, "Pearson residual")
+
+
+def spread(
+    ax: Axes, x: Array, y: Array, centres: Array, heights: Array, marked: Array, xlabel: str
+) -> None:
+    """The size of the residuals, and its root mean square in groups."""
+    if len(x) <= MOST_POINTS:
+        _rows(ax, x, y, marked)
+    ax.axhline(1, color=INK, linewidth=1.5, linestyle="--", label="what the model says")
+    ax.plot(centres, heights, color=BLUE, marker="o", linewidth=2, label="spread in groups")
+    ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
+    _finish(ax, xlabel.removeprefix("the "), "size of Pearson residual")
+
+
+def counts(ax: Axes, observed: Array, expected: Array) -> None:
+    places = np.arange(len(observed))
+    ax.bar(places, observed, color=SKY, label="observed")
+    ax.plot(places, expected, color=INK, marker="o", label="expected by the model")
+    ax.set_xticks(places)
+    _finish(ax, "count", "rows")
+
+
+def quantiles(ax: Axes, z: Array) -> None:
+    """A normal Q-Q plot. Of very many rows it keeps both tails whole, and thins the middle."""
+    n = len(z)
+    ranks = np.arange(n)
+    ranks = ranks[(ranks % -(-n // MOST_POINTS) == 0) | (np.minimum(ranks, n - 1 - ranks) < 200)]
+    normal = special.ndtri((ranks + 0.5) / n)
+    ax.plot(normal, np.sort(z)[ranks], "o", color=BLUE, markersize=3.5, label="rows")
+    ax.plot(normal, normal, color=INK, linestyle="--", linewidth=1.5, label="what the model says")
+    _finish(ax, "normal quantile", "quantile residual")
+
+
+def contributions(ax: Axes, values: Array, labels: pd.Index, n_params: int) -> None:
+    draw_contributions(ax, pd.Series(values, index=labels), n_params)
+    ax.set_title("")
+
+
+def _rows(ax: Axes, x: Array, y: Array, marked: Array | None) -> None:
+    ax.plot(x, y, "o", color=GREY, markersize=3.5, alpha=min(0.7, 12 / np.sqrt(len(x))), mew=0)
+    if marked is not None:
+        ax.plot(x[marked], y[marked], "D", color=RED, markersize=4.5, label="most responsible")
+
+
+def _finish(ax: Axes, xlabel: str, ylabel: str) -> None:
+    ax.set(xlabel=as_text(xlabel), ylabel=ylabel)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0.2)

@@ -1,0 +1,117 @@
+"""What to try next. Another model is suggested only after it has been fitted and done better."""
+
+from functools import cached_property
+
+from gofkit.errors import GofkitError, listing
+from gofkit.models import RegressionModel
+from gofkit.report.covariates import Omitted
+from gofkit.report.finding import Remedy
+from gofkit.report.recipe import Recipe, recipe_for
+from gofkit.robust.inference import coefficient_table
+
+SMALLEST_AIC_GAIN = 2
+NEARLY = 0.9
+Candidate = tuple[str, Recipe]  # the advice, and the model that follows it
+
+POSITIVE_FAMILIES = {
+    "lognormal": "Model the logarithm of the response, with the lognormal family",
+    "gamma": "Try the gamma family, whose spread grows in proportion to the mean",
+    "inverse_gaussian": "Try the inverse Gaussian family, whose spread grows faster than the mean",
+    "normal": "Try the normal family, whose spread is constant",
+}
+WIDER_FAMILIES = {
+    "poisson": ("negative_binomial", "Try the negative binomial family"),
+    "binomial": ("beta_binomial", "Try the beta-binomial family"),
+    "beta_binomial": ("heckman_willis", "Try the Heckman-Willis family"),
+}
+
+
+def robust_kind(model: RegressionModel) -> str | None:
+    """The best sandwich that this model allows: HC3 fails at a row of leverage 1."""
+    for kind in ("HC3", "HC1"):
+        try:
+            coefficient_table(model, kind=kind)
+        except GofkitError:
+            continue
+        return kind
+    return None
+
+
+class Adviser:
+    """Makes candidate models from the user's, and fits each at most once."""
+
+    def __init__(self, model: RegressionModel) -> None:
+        self.model = model
+        self._gains: dict[str, float] = {}
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        return recipe_for(self.model)
+
+    def best(self, candidates: list[Candidate]) -> list[Remedy]:
+        """The first candidate, and so the plainest, that does nearly as well as the best."""
+        gains = [self._gain(recipe) for _, recipe in candidates]
+        for (advice, recipe), gain in zip(candidates, gains, strict=True):
+            if gain > SMALLEST_AIC_GAIN and gain >= NEARLY * max(gains):
+                code = f"{recipe.code('better')}\ngk.check(better)"
+                return [Remedy(f"{advice}: it lowers the AIC by {gain:,.0f}.", code, gain)]
+        return []
+
+    def _gain(self, recipe: Recipe) -> float:
+        code = recipe.code("better")
+        if code not in self._gains:
+            other = recipe.fitted()
+            comparable = other is not None and other.nobs == self.model.nobs
+            self._gains[code] = self.model.aic - other.aic if other and comparable else 0
+        return self._gains[code]
+
+    def added(self, terms: list[Omitted]) -> list[Candidate]:
+        spelt = dict.fromkeys(filter(None, map(self.recipe.spell, terms)))
+        advice = f"Add the term{'s' * (len(spelt) > 1)} {listing(spelt)}"
+        return [(advice, self.recipe.with_terms(terms))] if spelt else []
+
+    def other_links(self) -> list[Candidate]:
+        family = self.model.family
+        if self.model.likelihood.offset is not None:  # it belongs to the present link's scale
+            return []
+        return [
+            (f"Try the {link} link", self.recipe.with_family(family.name, link))
+            for link in family.links[:4]
+            if link != family.link.name
+        ]
+
+    def other_families(self) -> list[Candidate]:
+        """Only families of the same kind of response, since only their AICs can be compared."""
+        name, link = self.model.family_name, self.model.family.link.name
+        if self.model.family.discrete:
+            if name not in WIDER_FAMILIES or self.model.is_binary:
+                return []
+            wider, advice = WIDER_FAMILIES[name]
+            same_link = None if link == self.model.family.links[0] else link
+            return [(advice, self.recipe.with_family(wider, same_link))]
+        on_log_scale = link == "log" or name == "lognormal"
+        candidates = []
+        for other, advice in POSITIVE_FAMILIES.items():
+            log_link = "log" if other == "normal" else None
+            if other != name and (on_log_scale or self.model.likelihood.offset is None):
+                candidates.append((advice, self.recipe.with_family(other, log_link)))
+            if other not in (name, "lognormal") and not on_log_scale:
+                candidates.append((advice, self.recipe.with_family(other, link)))
+        return candidates
+
+    def robust_errors(self) -> list[Remedy]:
+        if (kind := robust_kind(self.model)) is None:
+            return []
+        advice = (
+            "Keep the model, and use robust standard errors. They mend the coefficients' tests "
+            "and intervals, but not the model's predictions of single rows."
+        )
+        return [Remedy(advice, f'gk.coefficient_table(model, kind="{kind}")')]
+
+    def huber(self) -> list[Remedy]:
+        advice = "Compare Huber's fit, which gives less weight to rows with large residuals."
+        return [Remedy(advice, "gk.huber(model)")] if self.model.is_linear else []
+
+    def look(self) -> list[Remedy]:
+        advice = "Study the residuals, and ask what the model leaves out."
+        return [Remedy(advice, "gk.plots.diagnostics(model)")]

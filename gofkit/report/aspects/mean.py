@@ -1,0 +1,180 @@
+"""Is the mean right? Grouped and cumulative residuals, curvature, and interactions.
+
+Every statistic is divided by the residuals' own mean square, so that overdispersion alone does
+not pass for a wrong mean.
+"""
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.checks.hosmer_lemeshow import generalized_statistic
+from gofkit.models import Fits
+from gofkit.report.advice import Adviser
+from gofkit.report.aspects.added_terms import AddedTerms
+from gofkit.report.aspects.base import (
+    Aspect,
+    Evidence,
+    Test,
+    equal_groups,
+    group_means,
+    mean_square,
+    most_responsible,
+)
+from gofkit.report.covariates import Omitted, omitted_powers, omitted_products
+from gofkit.report.finding import Effect, Finding, Sketch, grade
+
+GROUPS = 10
+GROUPED, CUMULATIVE = "Grouped residuals", "Cumulative residuals"
+LINK, INTERACTIONS = "Link function", "Interactions"
+
+
+class Mean(Aspect):
+    name = "mean"
+    title = "the mean"
+
+    def choose(self) -> None:
+        model = self.model
+        self.powers = {
+            f"Curvature in {term.parts[0].label}": term for term in omitted_powers(model)
+        }
+        self.products = omitted_products(model)
+        terms = [*self.powers.values(), *self.products]
+        self.added = AddedTerms(model, [term.values for term in terms])
+        self.has_order = not _fits_each_group_exactly(model.fits)
+        if self.has_order and model.nobs <= GROUPS:
+            self.not_run[GROUPED] = f"It needs more than {GROUPS} rows."
+        elif self.has_order:
+            self.tests.append(Test(GROUPED, "grouped"))
+        if self.has_order:
+            self.tests.append(Test(CUMULATIVE, "cumulative"))
+        else:
+            self.not_run[f"{GROUPED}; {CUMULATIVE.lower()}"] = (
+                "Each distinct fitted value has a coefficient of its own, so none can be wrong."
+            )
+        self.tests += [Test(name, "curvature") for name in self.powers]
+        if not self.powers:
+            self.not_run["Curvature"] = "No covariate has enough distinct values to show a curve."
+        if self.has_order and len(model.design.covariates) > 1:
+            self.tests.append(Test(LINK, "link"))
+        elif self.has_order:
+            self.not_run[LINK] = "With one covariate it is the same as the test of curvature."
+        if self.products:
+            self.tests.append(Test(INTERACTIONS, "interactions"))
+        else:
+            self.not_run[INTERACTIONS] = "There is no pair of covariates left to multiply."
+
+    def statistics(self, fits: Fits, rng: np.random.Generator) -> dict[str, Array]:
+        dispersion = np.maximum(mean_square(fits.pearson_residuals), 1e-300)
+        scores = self.added.scores(fits)
+        each = scores.each()
+        found = {LINK: each[:, -1], **dict(zip(self.powers, each.T, strict=False))}
+        if self.products:
+            found[INTERACTIONS] = scores.together(slice(len(self.powers), -1))
+        if not self.has_order:
+            return {name: values / dispersion for name, values in found.items()}
+        statistic, df = generalized_statistic(fits, GROUPS).T
+        found[GROUPED] = statistic / np.maximum(df, 1)
+        found = {name: values / dispersion for name, values in found.items()}
+        return found | {CUMULATIVE: largest_cumulative_residual(fits)}
+
+    def explain(self, evidence: Evidence, adviser: Adviser, rng: np.random.Generator) -> Finding:
+        model, observed = self.model, evidence.observed
+        # Each test's chi-squared, less its df, estimates n times the squared error of the mean.
+        excess = {name: observed[name] - 1 for name in [*self.powers, LINK] if name in observed}
+        if self.products:
+            excess[INTERACTIONS] = observed[INTERACTIONS] - len(self.products)
+        curved = [term for name, term in self.powers.items() if name in evidence.flagged]
+        candidates = adviser.added(curved)
+        if INTERACTIONS in evidence.flagged:
+            candidates += adviser.added([*curved, self._strongest_product()])
+        if not curved and self.powers:
+            candidates += adviser.added([self.powers[max(self.powers, key=excess.__getitem__)]])
+        remedies = adviser.best(candidates) + adviser.best(self._other_scales(adviser))
+        remedies.sort(key=lambda remedy: -(remedy.aic_gain or 0))
+
+        specific = [name for name in evidence.flagged if name in excess]
+        headline, label, x = self._direction(max(specific, key=excess.__getitem__, default=LINK))
+        residuals, groups = model.fits.pearson_residuals[0], equal_groups(x)
+        means, scale = group_means(residuals, groups), np.sqrt(np.mean(residuals**2))
+        in_groups = np.bincount(groups) @ (means / scale) ** 2 - (len(means) - 1)
+        error = float(np.sqrt(max(0, in_groups, *excess.values()) / model.nobs))
+        worst, rows = most_responsible(model, residuals * means[groups])
+        return Finding(
+            aspect=self.name,
+            headline=headline,
+            tests=tuple(evidence.flagged),
+            effect=Effect(
+                "error of the mean, in standard deviations",
+                error,
+                grade(error, (0.05, 0.15, 0.3)),
+                f"The fitted mean is typically off by {error:.2f} standard deviations of the "
+                "response.",
+            ),
+            rows=rows,
+            remedies=tuple(remedies or adviser.look()),
+            chapter="five_failures" if model.is_linear or curved else "hosmer_lemeshow",
+            sketch=trend_sketch(model.fits, x, label, worst),
+        )
+
+    def _other_scales(self, adviser: Adviser) -> list:
+        # Another continuous family can put the mean on the log scale. A discrete one cannot.
+        families = [] if self.model.family.discrete else adviser.other_families()
+        return adviser.other_links() + families
+
+    def _strongest_product(self) -> Omitted:
+        statistics = self.added.scores(self.model.fits).each()[0, len(self.powers) : -1]
+        return self.products[int(statistics.argmax())]
+
+    def _direction(self, test: str) -> tuple[str, str, Array]:
+        """A headline, and the name and values of what to plot the residuals against."""
+        if test in self.powers:
+            (covariate,) = self.powers[test].parts
+            return f"The mean is curved in {covariate.label}", covariate.label, covariate.values
+        if test == INTERACTIONS:
+            product = self._strongest_product()
+            a, b = (part.label for part in product.parts)
+            headline = f"The effect of {a} depends on {b}"
+            return headline, f"{a} × {b}, adjusted for the model's terms", product.values
+        return "The mean has the wrong shape", *fitted_axis(self.model.fits)
+
+
+def largest_cumulative_residual(fits: Fits) -> Array:
+    """The running sum of residuals, in the order of the fitted values, at its furthest from 0."""
+    order = np.argsort(fits.eta, axis=1)
+    sums = np.take_along_axis(fits.residuals, order, axis=1).cumsum(axis=1)
+    # Only where a run of ties ends, so that the order of the rows cannot matter.
+    largest = np.abs(sums * _ends_of_ties(np.take_along_axis(fits.eta, order, axis=1))).max(axis=1)
+    return largest / np.sqrt(np.maximum(sums.shape[1] * mean_square(fits.residuals), 1e-300))
+
+
+def _ends_of_ties(ordered: Array) -> Array:
+    rounding = 1e-11 * np.maximum(-ordered[:, :1], ordered[:, -1:])
+    return np.diff(ordered, axis=1, append=np.inf) > rounding
+
+
+def _fits_each_group_exactly(fits: Fits) -> bool:
+    distinct = _ends_of_ties(np.sort(fits.eta, axis=1)).sum()
+    return bool(distinct <= fits.regression.basis.n_columns)
+
+
+def fitted_axis(fits: Fits) -> tuple[str, Array]:
+    if fits.regression.family.support == "successes":
+        return "fitted probability", fits.mean[0] / fits.regression.trials
+    return "fitted value", fits.mean[0]
+
+
+def trend_sketch(fits: Fits, x: Array, label: str, marked: Array | None = None) -> Sketch:
+    residuals, groups = fits.pearson_residuals[0], equal_groups(x)
+    return Sketch(
+        "trend",
+        f"Pearson residuals against {label}, with their mean in each of a few groups of rows.",
+        {
+            "x": x,
+            "y": residuals,
+            "centres": group_means(x, groups),
+            "heights": group_means(residuals, groups),
+            "errors": np.sqrt(np.mean(residuals**2) / np.bincount(groups)),
+            "marked": marked,
+            "xlabel": label,
+        },
+    )

@@ -1,0 +1,120 @@
+"""A model's covariates, and the powers and products of them that it leaves out."""
+
+import keyword
+import re
+from itertools import combinations, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.models import RegressionModel
+from gofkit.models.formula import quote
+
+HIGHEST_POWER = 6
+MOST_PRODUCTS = 45
+
+
+class Covariate(NamedTuple):
+    label: str
+    values: Array
+    term: str  # as a formula must spell it
+    column: int | None  # of the design matrix, if it is one
+
+    @property
+    def standardized(self) -> Array:
+        return (self.values - self.values.mean()) / self.values.std()
+
+
+class Omitted(NamedTuple):
+    """A power of one covariate, or the product of two, less what the model already spans."""
+
+    parts: tuple[Covariate, ...]
+    power: int
+    values: Array
+
+
+def main_effects(model: RegressionModel) -> list[Covariate]:
+    """The columns of the design matrix, but for the intercept and the interactions."""
+    design, found = model.design, []
+    for term, columns in design.terms.items():
+        # A column's name may look like code, and must go back into a formula as a name.
+        is_name = term.strip("`") in model.rows.table.columns
+        if ":" in term and not is_name:
+            continue
+        spelt = quote(term.strip("`")) if is_name else term
+        found += [
+            Covariate(design.columns[j], design.matrix[:, j], spelt, j)
+            for j in columns
+            if j != design.intercept
+        ]
+    return found
+
+
+def continuous(model: RegressionModel) -> list[Covariate]:
+    """Each covariate with three or more values, once, however many terms it appears in."""
+    terms: dict[str, list[Covariate]] = {}
+    for effect in main_effects(model):
+        if not _has_two_values(effect.values):
+            terms.setdefault(effect.term, []).append(effect)
+    variables = {term: _variables_in(term, model) for term in terms}
+    found: dict[tuple[str, ...], Covariate] = {}
+    for term in sorted(terms, key=len):  # so that x stands for x + I(x**2)
+        names = variables[term]
+        if len(terms[term]) == 1:
+            found.setdefault(names or (term,), terms[term][0])
+        elif len(names) == 1 and not term.startswith("C("):  # a polynomial or a spline
+            values = model.rows.values(names[0], "the formula").to_numpy(dtype=float)
+            found.setdefault(names, Covariate(names[0], values, quote(names[0]), None))
+    return sorted(found.values(), key=lambda each: each.column or len(model.design.columns))
+
+
+def omitted_powers(model: RegressionModel) -> list[Omitted]:
+    """For each continuous covariate, its lowest power that the model lacks."""
+    found = []
+    for covariate in continuous(model):
+        for power in range(2, HIGHEST_POWER + 1):
+            if (new := _new_part(covariate.standardized**power, model)) is not None:
+                found.append(Omitted((covariate,), power, new))
+                break
+    return found
+
+
+def omitted_products(model: RegressionModel) -> list[Omitted]:
+    """Products of two covariates, each adding something to the model and to those before it."""
+    effects = [each for each in main_effects(model) if each.values.std() > 0]
+    pairs = (pair for pair in combinations(effects, 2) if pair[0].term != pair[1].term)
+    most = min(MOST_PRODUCTS, (model.nobs - model.n_params) // 3)
+    found: list[Omitted] = []
+    spanned = np.empty((0, model.nobs))
+    for first, second in islice(pairs, 10 * MOST_PRODUCTS):
+        new = _new_part(first.standardized * second.standardized, model)
+        if new is None or len(found) == most:
+            continue
+        newer = new - (spanned @ new) @ spanned
+        if newer.std() > 1e-3:
+            found.append(Omitted((first, second), 1, new))
+            spanned = np.vstack([spanned, newer / np.linalg.norm(newer)])
+    return found
+
+
+def in_code(term: str) -> str:
+    """A term as it must be written inside I(...), where a keyword cannot be a name."""
+    return f"Q({term.strip('`')!r})" if keyword.iskeyword(term.strip("`")) else term
+
+
+def _new_part(values: Array, model: RegressionModel) -> Array | None:
+    rest = model.design.basis.residuals(values[None])[0]
+    size = np.sqrt(np.mean(rest**2))
+    return rest / size if size > 1e-6 * np.sqrt(np.mean(values**2)) else None
+
+
+def _has_two_values(values: Array) -> bool:
+    return bool(((values == values.min()) | (values == values.max())).all())
+
+
+def _variables_in(term: str, model: RegressionModel) -> tuple[str, ...]:
+    """The numeric columns of the user's table that a term mentions."""
+    words = {"".join(groups) for groups in re.findall(r"`([^`]*)`|(\w+)\b(?!\()", term)}
+    numeric = model.rows.table.select_dtypes("number").columns
+    return tuple(sorted(word for word in words if word in numeric))

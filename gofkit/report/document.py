@@ -1,0 +1,202 @@
+"""The report as a list of plain blocks, which each file format writes in its own way."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+import pandas as pd
+
+from gofkit.display import format_pvalue
+from gofkit.errors import listing
+from gofkit.models import RegressionModel
+from gofkit.report.aspects import Influence, Shape
+from gofkit.report.aspects.mean import fitted_axis, trend_sketch
+from gofkit.report.finding import CHAPTERS, Finding, Sketch
+from gofkit.report.methods import references
+from gofkit.report.recipe import recipe_for
+from gofkit.report.report import LEVEL
+
+if TYPE_CHECKING:
+    from gofkit.report.report import Report
+
+
+@dataclass
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass
+class Paragraph:
+    text: str
+    lead: str = ""  # in bold, before the text
+    role: str = ""  # "alarm", "calm", "aside" or "versions", for a format that can show it
+
+
+@dataclass
+class Table:
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1  # the others hold numbers
+    stressed: set[int] = field(default_factory=set)
+
+
+@dataclass
+class Code:
+    text: str
+
+
+@dataclass
+class Figure:
+    png: bytes
+    alt: str
+
+
+Block: TypeAlias = Heading | Paragraph | Table | Code | Figure
+
+
+def blocks(report: "Report") -> Iterator[Block]:
+    model = report.model
+    source = f" of {report.source}" if report.source else ""
+    yield Heading("Goodness-of-fit report", 1)
+    yield Paragraph(f"{model.title}. Fitted to {model.nobs:,} rows{source}.", role="aside")
+    matters = any(finding.effect.grade != "trivial" for finding in report.findings)
+    yield Paragraph(report.explanation, report.headline, "alarm" if matters else "calm")
+    yield from (Paragraph(note, "Note.") for note in report.notes)
+    if len(report.findings) > 1:
+        yield Paragraph(
+            f"There are {len(report.findings)} findings. One fault often sets off several tests, "
+            "so mend the first, and check again before you turn to the others."
+        )
+    for number, finding in enumerate(report.findings, start=1):
+        yield from _finding(report, finding, number)
+    if not report.findings and (sketches := _at_a_glance(report)):
+        yield Heading("The residuals")
+        yield _figure(sketches)
+    yield from _tests(report)
+    yield from _coefficients(report)
+    yield Heading("Methods")
+    yield Paragraph(report.methods)
+    yield from (Paragraph(text, role="aside") for text in references(report.methods))
+    yield from _repeating(report)
+
+
+def _finding(report: "Report", finding: Finding, number: int) -> Iterator[Block]:
+    pvalue = report.table.loc[list(finding.tests), "adjusted_pvalue"].min()
+    yield Heading(f"Finding {number}. {finding.headline}")
+    yield Paragraph(finding.effect.sentence, f"Size: {finding.effect.grade}.")
+    yield _figure([finding.sketch])
+    rows = [[str(label), *map(_number, values)] for label, values in finding.rows.iterrows()]
+    if rows:
+        yield Heading("Rows most responsible", 3)
+        yield Table(["row", *finding.rows.columns], rows)
+    yield Heading("What to try next", 3)
+    earlier = {remedy for each in report.findings[: number - 1] for remedy in each.remedies}
+    if any(remedy in earlier for remedy in finding.remedies[:1]):
+        yield Paragraph("The advice above may mend this too.")
+    for remedy in (remedy for remedy in finding.remedies if remedy not in earlier):
+        yield Paragraph(remedy.advice)
+        yield Code(remedy.code)
+    yield Paragraph(
+        f"Found by {listing(finding.tests)} (adjusted p = {format_pvalue(pvalue)}). Explained in "
+        f"the chapter “{CHAPTERS[finding.chapter]}”; the command gofkit lab opens the book's "
+        "notebooks.",
+        role="aside",
+    )
+
+
+def _at_a_glance(report: "Report") -> list[Sketch]:
+    model, sketches = report.model, []
+    if isinstance(model, RegressionModel) and not model.design.basis.is_constant:
+        label, x = fitted_axis(model.fits)
+        sketches.append(trend_sketch(model.fits, x, label))
+    for aspect in (aspect for aspect in report.aspects if aspect.tests):
+        if isinstance(aspect, Shape):
+            sketches.append(aspect.sketch(report.jumps()))
+        elif isinstance(aspect, Influence):
+            sketches.append(aspect.sketch())
+    return sketches[:2]
+
+
+def _tests(report: "Report") -> Iterator[Block]:
+    table = report.table
+    yield Heading("All the tests")
+    yield Paragraph(
+        "Judge by the adjusted p-values, which allow for having run all these tests. Of so many "
+        "plain p-values, one will often fall below 0.05 by chance."
+    )
+    header = ["test", "aspect", "statistic", "p", "adjusted p"]
+    rows = [
+        [test, aspect, f"{statistic:,.2f}", format_pvalue(plain), format_pvalue(adjusted)]
+        for test, aspect, statistic, plain, adjusted, _ in table.itertuples()
+    ]
+    if table["n_failed"].any():
+        header.append("failed samples")
+        rows = [[*row, f"{count:,}"] for row, count in zip(rows, table["n_failed"], strict=True)]
+    stressed = {i for i, pvalue in enumerate(table["adjusted_pvalue"]) if pvalue <= LEVEL}
+    yield Table(header, rows, 2, stressed)
+    yield Heading("Tests not run", 3)
+    yield Table(["test", "why"], [list(pair) for pair in report.not_run.items()], 2)
+
+
+def _coefficients(report: "Report") -> Iterator[Block]:
+    model, table = report.model, report.coefficients
+    yield Heading("Coefficients")
+    header = [
+        name.replace("_", " ").replace("std error", "std. error").replace("pvalue", "p")
+        for name in table.columns
+    ]
+    columns = [
+        table[name].map(format_pvalue if name.endswith("pvalue") else _number) for name in table
+    ]
+    yield Table(
+        ["term", *header],
+        [[str(term), *row] for term, *row in zip(table.index, *columns, strict=True)],
+    )
+    others = model.params.iloc[len(table) :]
+    facts = [f"{name} {_number(value)}" for name, value in others.items()]
+    facts += [f"log-likelihood {model.loglik:,.2f}", f"AIC {model.aic:,.2f}"]
+    robust = (
+        "The HC columns are robust: they hold even if the model's variance is wrong, but not if "
+        "its mean is. "
+    ) * (len(header) > 3)
+    yield Paragraph(f"{robust}Also: {'; '.join(facts)}.", role="aside")
+
+
+def _repeating(report: "Report") -> Iterator[Block]:
+    model, lines = report.model, ["import gofkit as gk", ""]
+    yield Heading("To repeat this")
+    yield Paragraph("The code in this report calls the table data, and the fitted model model.")
+    if report.source:
+        sheet = "" if report.sheet is None else f", sheet={report.sheet!r}"
+        lines.append(f"data = gk.read_table({report.source!r}{sheet})")
+    if isinstance(model, RegressionModel) and (recipe := recipe_for(model)).renamed is None:
+        lines.append(recipe.code("model"))
+    lines.append(f"gk.check(model, n_resamples={report.n_resamples}, rng={report.seed})")
+    yield Code("\n".join(lines))
+    versions = ", ".join(f"{name} {number}" for name, number in report.versions.items())
+    yield Paragraph(f"Made with {versions}.", role="versions")
+
+
+def _figure(sketches: list[Sketch]) -> Figure:
+    import matplotlib as mpl
+    from matplotlib.figure import Figure as Canvas
+
+    from gofkit.plots.style import STYLE
+
+    with mpl.rc_context(STYLE | {"font.size": 10.5}):
+        canvas = Canvas(figsize=(7.2, 3.1))
+        for sketch, ax in zip(
+            sketches, canvas.subplots(1, len(sketches), squeeze=False)[0], strict=True
+        ):
+            sketch.draw(ax)
+        canvas.savefig(png := io.BytesIO(), format="png", dpi=140, metadata={"Software": None})
+    return Figure(png.getvalue(), " ".join(sketch.alt for sketch in sketches))
+
+
+def _number(value: float) -> str:
+    if pd.isna(value):
+        return "undefined"
+    whole = abs(value) < 1e12 and (value == round(value) or abs(value) >= 1000)
+    return f"{value:,.0f}" if whole else f"{value:#.3g}".rstrip(".")

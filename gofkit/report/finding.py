@@ -1,0 +1,101 @@
+"""What the report says about one aspect of a model that failed its tests."""
+
+from bisect import bisect
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+from gofkit.display import as_plain_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+GRADES = ("trivial", "small", "moderate", "large")
+CHAPTERS = {
+    "five_failures": "Five ways a linear model fails",
+    "white_breusch_pagan": "White, Breusch-Pagan and the information matrix",
+    "hosmer_lemeshow": "From Hosmer-Lemeshow to any GLM",
+    "cumulative_residuals": "Cumulative residuals",
+    "in_and_out_of_sample": "In and out of sample",
+    "which_test": "Which test sees what",
+}
+
+
+class Effect(NamedTuple):
+    """How much a departure matters, which a p-value does not say."""
+
+    measure: str
+    value: float
+    grade: str
+    sentence: str
+
+
+def grade(value: float, limits: tuple[float, float, float]) -> str:
+    """A word for an effect, given where "small", "moderate" and "large" begin."""
+    return GRADES[bisect(limits, value)]
+
+
+class Remedy(NamedTuple):
+    """Something to try next. `aic_gain` is how far it lowered the AIC, if it is a model."""
+
+    advice: str
+    code: str
+    aic_gain: float | None = None
+
+
+class Sketch(NamedTuple):
+    """A figure not yet drawn: the name of a function in `plots.report`, and its arguments."""
+
+    kind: str
+    alt: str
+    arguments: dict[str, Any]
+
+    def draw(self, ax: "Axes | None" = None) -> "Axes":
+        from gofkit.plots import report, style
+
+        ax = ax or style.new_panels()[0]
+        getattr(report, self.kind)(ax, **self.arguments)
+        return ax
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Finding:
+    """One way in which a model does not fit.
+
+    Attributes
+    ----------
+    aspect : str
+        ``"mean"``, ``"variance"``, ``"zeros"``, ``"shape"`` or ``"influence"``.
+    headline : str
+        The finding in a few words.
+    tests : tuple of str
+        The tests that found it.
+    effect : named tuple
+        Its size: a ``measure``, its ``value``, a ``grade`` from ``"trivial"`` to ``"large"``, and
+        a ``sentence``.
+    rows : pandas.DataFrame
+        The rows most responsible, by their labels.
+    remedies : tuple of named tuples
+        What to try next, best first: ``advice``, ``code`` and, for another model, ``aic_gain``.
+    chapter : str
+        The chapter of the book that explains it.
+    """
+
+    aspect: str
+    headline: str
+    tests: tuple[str, ...]
+    effect: Effect
+    rows: pd.DataFrame
+    remedies: tuple[Remedy, ...]
+    chapter: str
+    sketch: Sketch
+    is_cause: bool = False  # whether it is likely to be what set off the other findings
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the finding, on `ax` or in a new figure."""
+        return self.sketch.draw(ax)
+
+    def __repr__(self) -> str:
+        facts = [("size", self.effect.grade), ("tests", "; ".join(self.tests))]
+        return as_plain_text(self.headline, facts, [self.effect.sentence, self.remedies[0].advice])

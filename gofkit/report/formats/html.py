@@ -1,0 +1,31 @@
+"""The report as HTML: a whole page for a file, and a fragment for a notebook."""
+
+from base64 import b64encode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from gofkit.report.document import blocks
+from gofkit.report.report import Report
+
+TEMPLATES = Environment(
+    loader=PackageLoader(__package__, "."),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.filters["base64"] = lambda content: b64encode(content).decode()
+
+
+def fragment(report: Report) -> str:
+    return _fill(report, whole_page=False)
+
+
+def render(report: Report) -> bytes:
+    return _fill(report, whole_page=True).encode(errors="replace")
+
+
+def _fill(report: Report, *, whole_page: bool) -> str:
+    named = [(type(block).__name__, block) for block in blocks(report)]
+    template = TEMPLATES.get_template("report.html")
+    return template.render(blocks=named, title=report.model.title, whole_page=whole_page)

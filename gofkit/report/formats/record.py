@@ -1,0 +1,74 @@
+"""The report as JSON, for programs. The book's page on reports describes the format."""
+
+import json
+import math
+from typing import Any
+
+import pandas as pd
+
+from gofkit.report.finding import Finding
+from gofkit.report.methods import references
+from gofkit.report.report import Report
+
+FORMAT_VERSION = 1
+
+
+def render(report: Report) -> bytes:
+    model = report.model
+    record = {
+        "format": "gofkit-report",
+        "format_version": FORMAT_VERSION,
+        "verdict": report.verdict,
+        "pvalue": report.pvalue,
+        "conservative_pvalue": report.conservative_pvalue,
+        "model": {
+            "description": model.title,
+            "formula": model.formula,
+            "family": model.family_name,
+            "source": report.source,
+            "nobs": model.nobs,
+            "dropped_rows": model.dropped.tolist(),
+            "loglik": model.loglik,
+            "aic": model.aic,
+            "params": model.params.to_dict(),
+        },
+        "findings": [_finding(finding) for finding in report.findings],
+        "tests": _rows(report.table, "test"),
+        "not_run": report.not_run,
+        "coefficients": _rows(report.coefficients, "term"),
+        "notes": report.notes,
+        "methods": report.methods,
+        "references": references(report.methods),
+        "n_resamples": report.n_resamples,
+        "n_failed": report.n_failed,
+        "seed": report.seed,
+        "versions": report.versions,
+    }
+    text = json.dumps(_strict(record), indent=2, ensure_ascii=False, default=str)
+    return f"{text}\n".encode(errors="replace")
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    return {
+        "aspect": finding.aspect,
+        "headline": finding.headline,
+        "tests": finding.tests,
+        "effect": finding.effect._asdict(),
+        "rows": _rows(finding.rows, "row"),
+        "remedies": [remedy._asdict() for remedy in finding.remedies],
+        "chapter": finding.chapter,
+    }
+
+
+def _rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
+    records = table.to_dict("records")
+    return [{key: label, **row} for label, row in zip(table.index.tolist(), records, strict=True)]
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,55 @@
+"""The report as a Word document, in Word's own styles so that it pastes well into another."""
+
+import io
+import re
+from typing import Any
+
+import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.shared import Inches, Pt
+
+from gofkit.report.document import Code, Figure, Heading, Paragraph, Table, blocks
+from gofkit.report.report import Report
+
+NOT_ALLOWED_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def render(report: Report) -> bytes:
+    document = docx.Document()
+    properties = document.core_properties
+    properties.title, properties.author, properties.comments = "Goodness-of-fit report", "", ""
+    for block in blocks(report):
+        match block:
+            case Heading():
+                document.add_heading(_clean(block.text), level=block.level - 1)
+            case Paragraph():
+                paragraph = document.add_paragraph()
+                paragraph.add_run(_clean(f"{block.lead} ".lstrip())).bold = True
+                run = paragraph.add_run(_clean(block.text))
+                if block.role in ("aside", "versions"):
+                    run.font.size = Pt(9)
+            case Table():
+                _add_table(document, block)
+            case Code():
+                font = document.add_paragraph().add_run(_clean(block.text)).font
+                font.name, font.size = "Consolas", Pt(9)
+            case Figure():
+                picture = document.add_picture(io.BytesIO(block.png), width=Inches(6))
+                picture._inline.docPr.set("descr", _clean(block.alt))  # there is no public way
+    document.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _add_table(document: Any, block: Table) -> None:
+    table = document.add_table(rows=0, cols=len(block.header), style="Table Grid")
+    for i, texts in enumerate([block.header, *block.rows], start=-1):
+        for j, (cell, text) in enumerate(zip(table.add_row().cells, texts, strict=True)):
+            run = cell.paragraphs[0].add_run(_clean(text))
+            run.bold, run.font.size = i == -1 or i in block.stressed, Pt(9)
+            if j >= block.text_columns:
+                cell.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    document.add_paragraph()
+
+
+def _clean(text: str) -> str:
+    return NOT_ALLOWED_IN_XML.sub("\ufffd", text)
