@@ -98,7 +98,7 @@ def with_both_df(
     return [Outcome(theirs, tail_area(theirs, (paper_df, draws - paper_df))), ours]
 
 
-def tests_of(simulation: int) -> dict[str | tuple[str, str], Test]:
+def columns_of(simulation: int) -> dict[str | tuple[str, str], Test]:
     # The paper counts all (p + 1)(p + 2)/2 elements. In simulation 3 the authors' script has 6
     # in place of 10 for the two chi-squared forms.
     elements = 6 if simulation in (2, 6) else 10
@@ -134,7 +134,7 @@ def published(table: int, n: int) -> dict[str, Published]:
 
 
 def cells(simulation: int, scenario: Scenario) -> list[Cell]:
-    tests = tests_of(simulation)
+    tests = columns_of(simulation)
     return [
         Cell(scenario, tests, n=n, n_simulations=1000, published=published(simulation, n))
         for n in SIZES
