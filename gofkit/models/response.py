@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.errors import GofkitError, listing
+from gofkit.errors import GofkitError, listing, name_rows
 from gofkit.models.families import Family
 from gofkit.models.rows import Rows, as_numbers
 
@@ -17,10 +17,19 @@ def read_response(values: pd.Series, family: Family) -> tuple[Array, tuple[str, 
     is_labels = values.dtype.kind == "b" or pd.to_numeric(values, errors="coerce").isna().all()
     if not is_labels:
         return as_numbers(values, f"The response {name}"), ()
+    if values.dtype == object:  # Yes, yes and YES are one answer, spelt as it first was
+        values = values.groupby(values.str.strip().str.lower().to_numpy()).transform("first")
     levels = values.astype("category").cat.categories.tolist()
     if len(levels) == 1:
         raise GofkitError(f"The response {name} is constant: it is {levels[0]!r} in every row.")
-    if len(levels) > 2 or family.support != "successes":
+    if len(levels) > 2 and family.support == "successes":
+        counts = values.value_counts()
+        odd = values.index[(values == counts.index[-1]).to_numpy()]
+        raise GofkitError(
+            f"The response {name} holds the labels {listing(levels)}. It must be numbers, or two "
+            f"labels. The rarest, {counts.index[-1]!r}, is in {name_rows(odd)}."
+        )
+    if family.support != "successes":
         way_out = (
             "Use family='binomial'" if len(levels) == 2 else "It must be numbers, or two labels"
         )
