@@ -11,6 +11,10 @@ Array: TypeAlias = NDArray[Any]
 # A few arrays of this many numbers stay in the processor's cache, which halves the time.
 BLOCK_SIZE = 2**15
 
+# Linux's allocator returns freed memory to the system, and fetching it again for every block can
+# cost more than the arithmetic. Once it has seen one large array freed, it keeps that much at hand.
+np.empty(30 * 2**20, dtype=np.uint8)
+
 
 def blocks(count: int, width: int) -> Iterator[slice]:
     """Cut `count` items, each of `width` numbers, into slices that fit the cache."""

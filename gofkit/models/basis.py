@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gofkit.arrays import Array, solve_symmetric
+from gofkit.arrays import Array, blocks, solve_symmetric
 
-MOST_STORED_PRODUCTS = 2**21
+MOST_STORED_PRODUCTS = 2**22
 
 
 class Basis:
@@ -30,10 +30,15 @@ class Basis:
 
     def gram(self, weights: Array) -> Array:
         """``q.T @ diag(w) @ q`` for each replicate's weights w."""
-        if len(weights) < 4 or self.q.size * self.n_columns > MOST_STORED_PRODUCTS:
-            return np.stack([(self.q.T * w) @ self.q for w in weights])
+        if self.q.size * (self.n_columns + 1) // 2 > MOST_STORED_PRODUCTS:
+            return np.stack([self._long_gram(w) for w in weights])
         products, place = self._products
         return (weights @ products).take(place, axis=1)
+
+    def _long_gram(self, weights: Array) -> Array:
+        """A few thousand rows at a time, so that no copy of the design is made."""
+        parts = ((self.q[rows].T * weights[rows]) @ self.q[rows] for rows in blocks(self.n_rows, 8))
+        return sum(parts, np.zeros((self.n_columns, self.n_columns)))
 
     def weighted_coordinates(self, values: Array, weights: Array) -> tuple[Array, Array]:
         """Weighted least-squares coordinates, and whether the weighted design has full rank."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofkit.arrays import Array, blocks
+from gofkit.models import interpolation
 from gofkit.models.basis import Basis
 from gofkit.models.families import Predictors
 from gofkit.models.solver import Problems, maximise
@@ -17,6 +18,10 @@ if TYPE_CHECKING:
 def by_refitting(regression: "Regression", theta: Array, y: Array) -> Array:
     """Each row's log kernel under the fit made without it. NaN where that fit fails."""
     patterns = _repeated_patterns(regression)
+    if patterns is None and interpolation.applies(regression):
+        refits = interpolation.left_out_estimates(regression, theta, y)
+        if np.isnan(refits).mean() < 0.5:
+            return _at_own_row(regression, _fill_gaps(regression, theta, y, refits), y)
     found = np.empty(y.shape)
     # Each refit holds a k x k matrix; this many replicates keep them all to a few megabytes.
     for block in blocks(len(y), 1 + y.shape[1] * regression.n_params**2 // 8):
@@ -32,7 +37,7 @@ def _refit_without_each_row(
     regression: "Regression", theta: Array, y: Array, counts: Array | None = None
 ) -> Array:
     """With `counts`, a row stands for that many equal rows, and one of them is left out."""
-    (size, n), k, p = y.shape, regression.n_params, regression.basis.n_columns
+    (size, n), k = y.shape, regression.n_params
     # At the full fit, the derivatives without a row are the totals less that row's share.
     # So the first Newton step of all n refits costs no more than one step of the full fit.
     scores = regression.scores(theta, y)
@@ -48,8 +53,22 @@ def _refit_without_each_row(
     estimates, converged = maximise(regression, problems, refits[wanted], at_start)
     estimates[~converged] = np.nan
     refits[wanted] = estimates
+    return _at_own_row(regression, refits.reshape(size, n, k), y)
 
-    refits = refits.reshape(size, n, k)
+
+def _fill_gaps(regression: "Regression", theta: Array, y: Array, refits: Array) -> Array:
+    """The few rows that move the fit too far for interpolation go to the solver."""
+    source, rows = np.nonzero(np.isnan(refits[..., 0]))
+    if len(source):
+        estimates, converged = maximise(regression, Problems(y, source, None, rows), theta[source])
+        refits[source[converged], rows[converged]] = estimates[converged]
+    return refits
+
+
+@np.errstate(all="ignore")
+def _at_own_row(regression: "Regression", refits: Array, y: Array) -> Array:
+    """Each row's log kernel at its own parameters, which are (replicates, rows, parameters)."""
+    p = regression.basis.n_columns
     eta = np.einsum("bij,ij->bi", refits[..., :p], regression.basis.q)
     dispersion = np.einsum("bij,ij->bi", refits[..., p:], regression.dispersion_design)
     at = Predictors(regression.with_offset(eta), dispersion, regression.trials)
@@ -60,6 +79,8 @@ def _repeated_patterns(regression: "Regression") -> Array | None:
     """Number the distinct rows of the design, if few enough that whole rows will often repeat."""
     if not regression.family.discrete:
         return None
+    if 8 * len(np.unique(regression.basis.q[:, -1].round(12))) > regression.basis.n_rows:
+        return None  # One column is far quicker to search than whole rows.
     offset = regression.with_offset(np.zeros(regression.basis.n_rows))
     rows = np.column_stack([regression.basis.q.round(12), regression.trials, offset])
     distinct, patterns = np.unique(rows, axis=0, return_inverse=True)

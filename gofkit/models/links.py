@@ -128,7 +128,10 @@ class Probit(Link):
         return -eta
 
     def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
-        return special.log_ndtr(eta), special.log_ndtr(-eta)
+        # The normal tail is the dear part, and the smaller one gives the larger exactly.
+        smaller = special.log_ndtr(-np.abs(eta))
+        larger = np.log1p(-np.exp(smaller))
+        return np.where(eta < 0, smaller, larger), np.where(eta < 0, larger, smaller)
 
     def log_slope(self, eta: Array) -> Array:
         return -(eta**2 + np.log(2 * np.pi)) / 2

@@ -124,13 +124,14 @@ class Regression(Likelihood):
 
     def tails(self, theta: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         at = self.predictors(theta)
-        lower = self.family.cdf(y, at)
+        at_top = self.family.support == "successes" and y == self.trials
+        lower = np.maximum(self.family.cdf(y, at), at_top)
         upper = 1 - lower
-        far = upper < 1e-6  # only here has the subtraction lost digits that matter
+        # Only here has the subtraction lost digits that matter.
+        far = (upper < 1e-6) & np.logical_not(at_top)
         if far.any():
-            far_replicates = far.any(axis=1)
-            exact = self.family.sf(y[far_replicates], self.predictors(theta[far_replicates]))
-            upper[far] = exact[far[far_replicates]]
+            there = (np.broadcast_to(v, y.shape)[far][None] if v.size else v for v in at)
+            upper[far] = self.family.sf(y[far][None], Predictors(*there))[0]
         if self.family.discrete:
             # A point drawn uniformly from the jump of the cdf at y is exactly uniform.
             mass = np.exp(self.log_kernel(theta, y) + self.log_constant(y))

@@ -5,6 +5,7 @@ import numpy as np
 from gofkit.arrays import Array
 from gofkit.models.families.base import Derivatives, Predictors
 from gofkit.models.families.binomial import Successes
+from gofkit.models.families.counting import add_masses, is_quick_to_add
 from gofkit.models.families.rising import log_rising, rising_derivatives
 
 
@@ -53,9 +54,10 @@ class BetaBinomial(Successes):
         with np.errstate(all="ignore"):
             log_mass = self.log_kernel(np.zeros_like(y), at)
             total = np.exp(log_mass)
+            if is_quick_to_add(y, log_mass):
+                return add_masses(y, total, _mass_ratio, trials, success, failure, spread)
             for j in range(int(y.max())):
-                odds = (success + j * spread) / (failure + (trials - j - 1) * spread)
-                log_mass = log_mass + np.log(odds * (trials - j) / (j + 1))
+                log_mass = log_mass + np.log(_mass_ratio(j, trials, success, failure, spread))
                 total += np.where(j < y, np.exp(log_mass), 0)
         return np.minimum(total, 1)
 
@@ -76,6 +78,12 @@ class BetaBinomial(Successes):
 
     def reported_dispersion(self, dispersion: Array) -> Array:
         return dispersion / (1 + dispersion)
+
+
+def _mass_ratio(j: int, trials: Array, success: Array, failure: Array, spread: Array) -> Array:
+    """P(j + 1) / P(j)."""
+    left = trials - j
+    return (success + j * spread) * left / ((failure + (left - 1) * spread) * (j + 1))
 
 
 def _one_outcome(count: Array, chance: Array, spread: Array) -> Derivatives:

@@ -5,6 +5,7 @@ from scipy import special
 
 from gofkit.arrays import Array
 from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.counting import MOST_TERMS, add_masses, is_quick_to_add, log_factorial
 
 
 class Successes(Family):
@@ -18,10 +19,16 @@ class Successes(Family):
 
     def probabilities(self, eta: Array) -> tuple[Array, Array]:
         """The chances of success and of failure, each exact when tiny and never quite 0."""
+        if self.link.name == "logit":
+            odds = np.exp(np.clip(eta, -200, 200))
+            failure = 1 / (1 + odds)
+            return odds * failure, failure
         log_success, log_failure = self.link.log_probabilities(eta)
         return np.exp(np.maximum(log_success, -200)), np.exp(np.maximum(log_failure, -200))
 
     def log_constant(self, y: Array, trials: Array) -> Array:
+        if trials.max() <= MOST_TERMS:  # With more, this difference would lose digits.
+            return log_factorial(trials) - log_factorial(y) - log_factorial(trials - y)
         return -np.log1p(trials) - special.betaln(y + 1, trials - y + 1)
 
 
@@ -50,7 +57,10 @@ class Binomial(Successes):
         return at.trials * success * failure
 
     def cdf(self, y: Array, at: Predictors) -> Array:
-        _, failure = self.probabilities(at.eta)
+        success, failure = self.probabilities(at.eta)
+        log_zero = at.trials * np.log(failure)
+        if is_quick_to_add(y, log_zero):
+            return add_masses(y, np.exp(log_zero), _mass_ratio, at.trials, success / failure)
         failures = at.trials - y
         return np.where(failures > 0, special.betainc(np.maximum(failures, 1), y + 1, failure), 1)
 
@@ -66,3 +76,7 @@ class Binomial(Successes):
         share = y / at.trials
         saturated = special.xlogy(y, share) + special.xlog1py(at.trials - y, -share)
         return np.maximum(2 * (saturated - self.log_kernel(y, at)), 0)
+
+
+def _mass_ratio(j: int, trials: Array, odds: Array) -> Array:
+    return (trials - j) * odds / (j + 1)

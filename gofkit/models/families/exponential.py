@@ -21,6 +21,8 @@ class Exponential(Family):
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean = self.mean(at)
         ratio = y / mean
+        if self.link.name == "log":
+            return Derivatives(ratio - 1, ratio)
         return self.through_link(Derivatives((ratio - 1) / mean, (2 * ratio - 1) / mean**2), at.eta)
 
     def variance(self, at: Predictors) -> Array:

@@ -5,12 +5,8 @@ from scipy import special
 
 from gofkit.arrays import Array
 from gofkit.models.families.base import Derivatives, Family, Predictors
-from gofkit.models.families.rising import (
-    log1p_remainder,
-    log1p_remainder_fall,
-    log_rising,
-    rising_derivatives,
-)
+from gofkit.models.families.counting import add_masses, is_quick_to_add, log_factorial
+from gofkit.models.families.rising import log1p_remainders, log_rising, rising_derivatives
 
 # Below this alpha * mean, the distribution is the Poisson to all the digits that matter.
 NEARLY_POISSON = 1e-8
@@ -31,16 +27,17 @@ class NegativeBinomial(Family):
         return log_rising(y, alpha) + y * np.log(mean / (1 + u)) + log_zero
 
     def log_constant(self, y: Array, trials: Array) -> Array:
-        return -special.gammaln(y + 1)
+        return -log_factorial(y)
 
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean, alpha = self.mean(at), at.dispersion
         u = alpha * mean
         w = 1 / (1 + u)
         first, second = rising_derivatives(y, alpha)
+        remainder, fall = log1p_remainders(u)
         score = (y - mean) * w
-        alpha_score = first - mean * (score + mean * log1p_remainder(u))
-        alpha_information = second - mean**2 * (score * w + mean * log1p_remainder_fall(u))
+        alpha_score = first - mean * (score + mean * remainder)
+        alpha_information = second - mean**2 * (score * w + mean * fall)
         # So far in log(mean), which under the usual link is eta already.
         information, cross = mean * w**2 * (1 + alpha * y), score * mean * w
         found = Derivatives(score, information, alpha_score, alpha_information, cross)
@@ -64,7 +61,11 @@ class NegativeBinomial(Family):
 
     def cdf(self, y: Array, at: Predictors) -> Array:
         size, odds = self._size_and_odds(at)
-        return special.betainc(size, y + 1, 1 / (1 + odds))
+        log_zero = -size * np.log1p(odds)
+        if not is_quick_to_add(y, log_zero):
+            return special.betainc(size, y + 1, 1 / (1 + odds))
+        chance = odds / (1 + odds)
+        return add_masses(y, np.exp(log_zero), lambda j, r, p: (r + j) * p / (j + 1), size, chance)
 
     def sf(self, y: Array, at: Predictors) -> Array:
         size, odds = self._size_and_odds(at)

@@ -5,6 +5,7 @@ from scipy import special
 
 from gofkit.arrays import Array
 from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.counting import add_masses, is_quick_to_add, log_factorial
 
 
 class Poisson(Family):
@@ -17,7 +18,7 @@ class Poisson(Family):
         return y * (at.eta if self.link.name == "log" else np.log(mean)) - mean
 
     def log_constant(self, y: Array, trials: Array) -> Array:
-        return -special.gammaln(y + 1)
+        return -log_factorial(y)
 
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean = self.mean(at)
@@ -29,7 +30,10 @@ class Poisson(Family):
         return self.mean(at)
 
     def cdf(self, y: Array, at: Predictors) -> Array:
-        return special.pdtr(y, self.mean(at))
+        mean = self.mean(at)
+        if not is_quick_to_add(y, -mean):
+            return special.pdtr(y, mean)
+        return add_masses(y, np.exp(-mean), lambda j, mean: mean / (j + 1), mean)
 
     def sf(self, y: Array, at: Predictors) -> Array:
         return special.pdtrc(y, self.mean(at))
