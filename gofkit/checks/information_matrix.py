@@ -31,6 +31,10 @@ LIBERAL = (
     "This form rejects a true model far too often unless there are many thousands of rows. "
     'Prefer method="bootstrap".'
 )
+FAR_TAIL = (
+    "The F distribution is a good guide near the 5% level, but it exaggerates the evidence beyond: "
+    "with a few hundred rows, a true model gives p < 0.001 about once in 100 samples."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -95,12 +99,14 @@ def information_matrix_test(
     else:
         form = classical_form if method == "classical" else regression_form
         statistic, df = form(model.fits.pearson_residuals[0], indicators)
+    pvalue = tail_area(statistic, df)
+    cautions = (LIBERAL,) if method != "bootstrap" else (FAR_TAIL,) if pvalue <= 0.05 else ()
     return InformationMatrixResult(
         name=f"Information matrix test ({method})",
         statistic=statistic,
-        pvalue=tail_area(statistic, df),
+        pvalue=pvalue,
         df=df,
-        notes=model.remarks + (LIBERAL,) * (method != "bootstrap"),
+        notes=model.remarks + cautions,
     )
 
 

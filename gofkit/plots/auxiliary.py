@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gofkit.checks.auxiliary import VarianceResult
+from gofkit.display import format_pvalue
 from gofkit.plots.null import plot_null
 from gofkit.plots.style import BLUE, GREY, RED, new_panels
 
@@ -12,7 +13,8 @@ def plot_auxiliary(result: VarianceResult, ax: Axes | None = None) -> Axes:
     if ax is None:
         ax, beside = new_panels(2)
         plot_null(result, beside)
-        beside.set_title(beside.get_title().replace(" (", "\n(").replace(" on the", "\non the"))
+        # The longer names do not fit on one line above half a figure.
+        beside.set_title(f"{result.name}\np = {format_pvalue(result.pvalue)}")
     predicted, n = result.predicted_variance, len(result.predicted_variance)
     opacity = float(np.clip(15 / np.sqrt(n), 0.1, 0.8))
     ax.plot(predicted, result.squared_residuals, ".", color=BLUE, alpha=opacity, rasterized=True)

@@ -92,9 +92,11 @@ def test_a_level_seen_twice_can_show_no_skewness(data):
     assert gk.information_matrix_test(gk.fit("y ~ g", data), rng=1).df == (3 + 3 + 1, 493)
 
 
-def test_only_the_chi_squared_forms_carry_a_caution(data):
-    model = gk.fit("y ~ x", data)
-    assert [len(gk.information_matrix_test(model, method=m).notes) for m in METHODS] == [0, 1, 1]
+def test_a_p_value_that_is_too_small_carries_a_caution(data):
+    model = gk.fit("I(exp(y)) ~ x", data)
+    bootstrap, *others = (gk.information_matrix_test(model, method=m, rng=1) for m in METHODS)
+    assert "exaggerates" in bootstrap.notes[0]
+    assert all("far too often" in result.notes[0] for result in others)
 
 
 def test_what_cannot_be_tested_is_refused(data):
