@@ -148,7 +148,7 @@ def _bytes_at(path: Path) -> bytes:
         raise GofkitError(f"There is no file {str(path)!r}. {hint}") from None
     except OSError as error:
         raise GofkitError(
-            f"Cannot open {str(path)!r}: {error.strerror}. If another program has it open, close it."
+            f"Cannot open {str(path)!r}: {error.strerror}. Is it open in another program?"
         ) from None
 
 

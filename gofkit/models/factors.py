@@ -45,7 +45,8 @@ def _refuse_numbers_as_text(name: str, values: pd.Series, labels: pd.Index) -> N
     levels = values[is_first]
     with_commas = levels[levels.str.fullmatch(r"-?\d[\d.]*(,\d[\d.]*)*")]
     numbered = levels[levels.str.match(r"\W{0,2}\d")]
-    if len(with_commas) > len(levels) / 2 or len(numbered) > MOST_NUMBERED_LABELS:
+    too_many = min(MOST_NUMBERED_LABELS, max(4, len(values) / 2))
+    if len(with_commas) > len(levels) / 2 or len(numbered) > too_many:
         raise GofkitError(
             f"The column {name!r} holds numbers stored as text, or dates, such as "
             f"{numbered.iloc[0]!r}. Convert it to plain numbers, {as_factor}."

@@ -1,5 +1,6 @@
 """What the steps share: cells, the size limits, and how to name an option."""
 
+import shlex
 from typing import TypeAlias
 
 from gofkit.errors import GofkitError
@@ -13,6 +14,7 @@ MISSING = frozenset(
     {"", ".", "NA", "N/A", "n/a", "N/a", "na", "n.a.", "#N/A", "#NV", "<NA>"}
     | {"NaN", "nan", "NULL", "null"}
 )
+WIDE_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789.-")  # from East Asian keyboards
 MEGABYTE = 1_000_000
 MOST_BYTES = 200 * MEGABYTE
 MOST_CELLS = 20_000_000
@@ -30,4 +32,4 @@ def check_size(rows: int, columns: int) -> None:
 
 def setting(option: str, value: str | int) -> str:
     """An option as both Python and the command line spell it."""
-    return f"{option}={value!r} (--{option} {value})"
+    return f"{option}={value!r} (--{option} {shlex.quote(str(value))})"

@@ -73,6 +73,6 @@ def _name_the_strays(name: str, values: pd.Series, row_numbers: list[int]) -> No
     more = f", and {len(strays) - 1:,} more of its cells are text" * (len(strays) > 1)
     warn(
         f"The column {name!r} holds numbers, but row {number:,} of the file has {word[:40]!r}"
-        f"{more}. To use it as numbers, correct that, or name your code for a missing value, as "
-        f"in {setting('missing', 'unknown')}."
+        f"{more}. If the model needs this column, correct that or, if it stands for a missing "
+        f"value, give {setting('missing', word[:40])}."
     )

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from gofkit.datasets.files.cells import setting
+from gofkit.datasets.files.cells import WIDE_DIGITS, setting
 from gofkit.errors import GofkitError, warn
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
@@ -32,15 +32,16 @@ def decode(content: bytes, encoding: str | None) -> str:
     except LookupError:
         raise GofkitError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
     except UnicodeError as error:
-        if encoding is None:
+        if encoding is None and not _is_mostly_utf8(content):
             return _from_code_page(content)
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise GofkitError(
-            f"Line {line:,} is not {encoding} text. Name the right encoding, as in "
-            f"{setting('encoding', WESTERN)}, or save the file again as UTF-8."
+            f"Line {line:,} is not {encoding or 'UTF-8'} text. Retype its odd character, or name "
+            f"the right encoding, as in {setting('encoding', WESTERN)}."
         ) from None
     _refuse_other_formats(text)
-    return text.replace("\ufeff", "").rstrip("\x1a")  # DOS ended a file with Ctrl-Z
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ended a file with Ctrl-Z
+    return text.translate(WIDE_DIGITS) if re.search("[０-９]", text) else text
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -53,6 +54,12 @@ def _marked_encoding(content: bytes) -> str | None:
         if zeros.count(0) > len(zeros) / 3 and others.count(0) < len(others) / 20:
             return encoding
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """If so, reading it in a code page would spoil many good letters to save a few bad ones."""
+    text = _lines_beyond_ascii(content).decode(errors="replace")
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd")
 
 
 def _from_code_page(content: bytes) -> str:

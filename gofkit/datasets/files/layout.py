@@ -84,7 +84,8 @@ def _find_header(grid: Grid, numeric: set[int]) -> int:
     """The fullest row of words above the first row of numbers. Titles are shorter."""
     sample = dict(islice(grid.items(), SAMPLE_ROWS))
     width = median_high(map(_filled, sample.values()))
-    wide = {number: row for number, row in sample.items() if _filled(row) > width / 2}
+    # Row names have no heading, so a blank first cell counts as a name.
+    wide = {number: row for number, row in sample.items() if 1 + _filled(row[1:]) > width / 2}
     words: dict[int, int] = {}
     for number, row in wide.items():
         cells = [cell for position, cell in enumerate(row) if position in numeric and cell != ""]

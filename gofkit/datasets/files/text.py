@@ -22,6 +22,8 @@ def split(text: str, separator: str | None) -> tuple[Grid, str]:
     """The cells, and the separator that parts them."""
     if declared := EXCEL_DECLARATION.match(text):
         text, separator = text[declared.end() :], separator or declared[1]
+    if not text.strip("".join(SEPARATORS) + "\r\n"):
+        return {}, ","
     start = text[:SAMPLE_CHARACTERS]
     if separator is None:
         separator = max((*SEPARATORS, ONE_COLUMN), key=lambda each: _suitability(start, each))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gofkit.datasets.files.cells import MEGABYTE, Cell, Grid, check_size, setting
+from gofkit.datasets.files.cells import MEGABYTE, WIDE_DIGITS, Cell, Grid, check_size, setting
 from gofkit.errors import GofkitError, listing, suggestion, warn
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -38,7 +38,7 @@ def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
         sheets = [book.get_sheet_by_name(name) for name in _visible(book)]
         filled = [each for each in sheets if each.height > 1]
         if not filled:
-            return {}
+            raise GofkitError("It is empty, or has names but no data below them.")
         # A sheet of one column is more likely to be notes than data.
         chosen = max(filled, key=lambda each: each.width > 1)
         if others := [each.name for each in filled if each is not chosen]:
@@ -122,4 +122,4 @@ def _cell(value: Any) -> Cell:
         return float(value)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
-    return str(value).strip()
+    return str(value).strip().translate(WIDE_DIGITS)
