@@ -104,11 +104,10 @@ def hosmer_lemeshow_test(
     Examples
     --------
     >>> import gofkit as gk
-    >>> crabs = gk.datasets.load("horseshoe_crabs")
-    >>> model = gk.fit("satellites ~ width", crabs, family="poisson")
+    >>> model = gk.studies.scenario("surjanovic_quadratic").sample(200, rng=1)  # a missing square
     >>> result = gk.hosmer_lemeshow_test(model)
-    >>> result.df, int(result.table["observed"].sum())
-    (9, 505)
+    >>> result.groups, result.df, result.pvalue < 0.05
+    (10, 9, True)
     """
     model = as_glm(model, "The Hosmer-Lemeshow test")
     _check_options(model, groups, method)

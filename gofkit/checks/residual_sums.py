@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
@@ -32,4 +33,7 @@ def hat_factor(fits: Fits) -> Array:
     digits to one huge fitted value.
     """
     root_weights = ratio(fits.slope, np.sqrt(fits.variance))
-    return np.linalg.qr(root_weights[:, :, None] * fits.regression.basis.q)[0]
+    q = fits.regression.basis.q
+    if len(fits) == 1:  # SciPy works in place, which matters for a million rows
+        return linalg.qr(root_weights.T * q, mode="economic", overwrite_a=True)[0][None]
+    return np.linalg.qr(root_weights[:, :, None] * q)[0]

@@ -102,10 +102,10 @@ def stute_zhu_test(
     Examples
     --------
     >>> import gofkit as gk
-    >>> crabs = gk.datasets.load("horseshoe_crabs")
-    >>> model = gk.fit("satellites ~ width", crabs, family="poisson")
-    >>> gk.stute_zhu_test(model).upper_quantile
-    0.99
+    >>> model = gk.studies.scenario("surjanovic_quadratic").sample(200, rng=1)  # a missing square
+    >>> result = gk.stute_zhu_test(model)
+    >>> result.pvalue < 0.05, result.upper_quantile
+    (True, 0.99)
     """
     model = as_glm(model, "The Stute-Zhu test")
     _check_options(model, bandwidth, upper_quantile)

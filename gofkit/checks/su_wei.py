@@ -89,11 +89,10 @@ def su_wei_test(model: Any, *, n_resamples: int = 3999, rng: Seed = None) -> SuW
     Examples
     --------
     >>> import gofkit as gk
-    >>> crabs = gk.datasets.load("horseshoe_crabs")
-    >>> model = gk.fit("satellites ~ width", crabs, family="poisson")
+    >>> model = gk.studies.scenario("surjanovic_quadratic").sample(200, rng=1)  # a missing square
     >>> result = gk.su_wei_test(model, n_resamples=199, rng=1)
-    >>> result.paths.shape
-    (40, 66)
+    >>> result.pvalue < 0.05, result.paths.shape
+    (True, (40, 200))
     """
     model = as_glm(model, "The Su-Wei test")
     check_count("n_resamples", n_resamples)
