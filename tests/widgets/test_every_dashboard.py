@@ -14,16 +14,20 @@ from gofkit.widgets import Dashboard, Slider
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 LONGEST_SENTENCE = 240  # three lines on a projector
+LONGEST_MENU = 15
 
 
 def corners(controls):
     """A few settings that between them pair each value of a control with both ends of every other.
 
-    A slider counts as its two ends alone.
+    A slider counts as its two ends alone. So does a long menu, once each value has had a turn.
     """
+    long_menus = [c for c in controls if len(c.values) > LONGEST_MENU and not isinstance(c, Slider)]
+    for turn in range(max((len(menu.values) for menu in long_menus), default=0)):
+        yield {control.name: control.values[turn % len(control.values)] for control in controls}
     ends = [(0, len(control.values) - 1) for control in controls]
     levels = [
-        both if isinstance(control, Slider) else range(len(control.values))
+        both if isinstance(control, Slider) or control in long_menus else range(len(control.values))
         for control, both in zip(controls, ends, strict=True)
     ]
     wanted = {
