@@ -173,7 +173,7 @@ def leverage(model: Any, *, n_labels: int = 3, ax: Axes | None = None) -> Axes:
 
     A row moves the fit when it has both a large residual and a high leverage, so influential rows
     lie towards the right-hand corners. The contours are at 0.5 and 1, or, when every row is far
-    inside those, at smaller values that the legend gives. `gofkit.influence` has the numbers.
+    inside those, in grey at smaller values. `gofkit.influence` has the numbers.
 
     Parameters
     ----------

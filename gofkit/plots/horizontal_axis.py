@@ -19,7 +19,8 @@ def horizontal_axis(
 ) -> tuple[pd.Series, str, str]:
     """The values in the rows shown, the kind of plot, and the name for the axis."""
     values = _find(model, against)[shown]
-    name = "the values given" if values.name is None else str(values.name)
+    unnamed = "row" if isinstance(against, pd.RangeIndex) else "the values given"
+    name = unnamed if values.name is None else str(values.name)
     if values.isna().all():
         raise GofkitError(f"{name!r} is missing in every row of the model. Choose other values.")
     if isinstance(values.dtype, pd.PeriodDtype):

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from gofkit.checks.residuals import cooks_contour
 from gofkit.plots.residual_panels import draw_cloud, draw_zero, name_points
-from gofkit.plots.style import ORANGE, RED
+from gofkit.plots.style import GREY, INK, ORANGE, RED
 
 
 def draw_leverage(ax: Axes, table: pd.DataFrame, n_coefficients: int, n_labels: int) -> None:
@@ -18,7 +18,7 @@ def draw_leverage(ax: Axes, table: pd.DataFrame, n_coefficients: int, n_labels: 
     ax.set(xlim=(0, right), ylim=(low - 0.1 * (high - low), high + 0.25 * (high - low)))
     draw_contours(ax, contour_levels(distance.max()), n_coefficients)
     named = np.argsort(-distance, kind="stable")[:n_labels]
-    ax.plot(h[named], r[named], "o", color=RED, markersize=6.5, markeredgewidth=0)
+    ax.scatter(h[named], r[named], 45, np.where(distance[named] > 0.5, RED, INK), lw=0, zorder=3)
     name_points(ax, h[named], r[named], table.index[named])
 
 
@@ -32,7 +32,8 @@ def draw_contours(ax: Axes, levels: tuple[float, float], n_coefficients: int) ->
     """Curves of equal Cook's distance, across the limits that the axes already have."""
     right = min(ax.get_xlim()[1], 1)
     grid = np.geomspace(right / 1000, right, 150)
-    for level, colour, dashes in zip(levels, [ORANGE, RED], [":", "--"], strict=True):
+    colours = [ORANGE, RED] if levels[1] == 1 else [GREY, GREY]  # Lesser ones are no alarm.
+    for level, colour, dashes in zip(levels, colours, [":", "--"], strict=True):
         contour = cooks_contour(grid, level, n_coefficients)
         for side, label in [(1, f"Cook's D = {level:g}"), (-1, None)]:
             ax.plot(grid, side * contour, dashes, color=colour, linewidth=1.6, label=label)

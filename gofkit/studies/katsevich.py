@@ -44,6 +44,7 @@ INTERVALS: dict[str, Any] = {
     **{kind: partial(least_squares_slope, kind=kind) for kind in ("classical", "HC3", "cluster")},
     "Huber": huber_slope,
 }
+CLASSICAL = {"classical": INTERVALS["classical"]}
 DETECTORS: dict[str, Any] = {
     "Anderson-Darling": partial(edf_test, n_resamples=199),
     "Breusch-Pagan": breusch_pagan_test,
@@ -56,11 +57,11 @@ STUDIES = [
     Study("katsevich_examples", "The R demo: state crime and CPS wages", EXAMPLES),
     Study(
         "katsevich_coverage",
-        "How often four 95% intervals miss the slope, under each failure (our simulation)",
+        "How often 95% intervals miss the slope, under each failure (our simulation)",
         [
-            Cell(design, INTERVALS, n=n, n_simulations=N_SIMULATIONS, means=True)
+            Cell(design, intervals, n=n, n_simulations=N_SIMULATIONS, means=True)
             for design in DESIGNS
-            for n in (25, 100, 400)
+            for n, intervals in [(25, CLASSICAL), (100, INTERVALS), (400, CLASSICAL)]
         ],
     ),
     Study(

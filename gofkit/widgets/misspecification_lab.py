@@ -32,8 +32,8 @@ def draw(figure: Figure, seed: int, *, failure: str, strength: int, n: int) -> I
     for_sample, for_tests, for_coverage = np.random.default_rng(seed).spawn(3)
     model = chosen.draw(n, for_sample, amount)
 
-    left, middle, right = figure.subplots(1, 3, width_ratios=[1.3, 1, 1.15])
-    figure.subplots_adjust(left=0.07, bottom=0.3, wspace=0.42)
+    left, middle, right = figure.subplots(1, 3, width_ratios=[1.2, 1, 1])
+    figure.subplots_adjust(left=0.07, bottom=0.3, wspace=0.14)
     draw_residuals(left, middle, model, for_tests)
     pvalues = {
         "Breusch-Pagan": breusch_pagan_test(model).pvalue,
@@ -46,6 +46,8 @@ def draw(figure: Figure, seed: int, *, failure: str, strength: int, n: int) -> I
     found = listing(rejected).replace("'", "") if rejected else "no test"
     opening = f"{state}. In this sample {found} reject{'s' * (len(rejected) < 2)}."
 
+    right.set(title="Coverage of the slope", xlabel="% of samples", xticks=[0, 95], yticks=[])
+    right.set(xlim=(0, 101), ylim=(len(KINDS) - 0.4, -0.6))
     covered = np.empty((0, len(KINDS)))
     for size in BATCHES:
         responses = chosen.responses(n, size, for_coverage, amount)
@@ -85,17 +87,14 @@ def draw_residuals(
     panels.draw_envelope(right, envelope(model, N_RESAMPLES, 0.95, rng), "")
     # One scale for both, which grows only when it must.
     lows, highs = zip((-4, 4), left.get_ylim(), right.get_ylim(), strict=True)
-    for ax in (left, right):
-        ax.set_ylim(min(lows), max(highs))
-        ax.locator_params("y", nbins=5, integer=True)
-    left.set(title="Residuals", xlabel="x", ylabel="standardized", xticks=[0, 5, 10])
-    right.set(title="Q-Q plot", xlabel="normal quantile", xticks=[-2, 0, 2])
-    right.tick_params(labelleft=False)
-    right.set_position(right.get_position().translated(-0.055, 0))
+    limits = min(lows), max(highs)
+    left.set(title="Residuals", xlabel="x", ylabel="standardized", xticks=[0, 5, 10], ylim=limits)
+    left.locator_params("y", nbins=4, steps=[1, 2, 3, 5, 10])
+    right.set(title="Q-Q plot", xlabel="normal quantile", xticks=[-2, 2], yticks=[], ylim=limits)
 
 
 def draw_verdicts(figure: Figure, pvalues: dict[str, float]) -> None:
-    places = {"Variance": 0.17, "Shape": 0.5, "Mean": 0.83}
+    places = {"Variance": 0.22, "Shape": 0.54, "Mean": 0.85}
     for (subject, place), (name, pvalue) in zip(places.items(), pvalues.items(), strict=True):
         verdict, colour = ("rejects", RED) if pvalue <= 0.05 else ("no evidence", INK)
         text = f"{subject}: {name}\n{verdict}, p = {format_pvalue(pvalue)}"
@@ -108,13 +107,10 @@ def draw_coverage(ax: Axes, coverage: dict[str, float]) -> None:
         artist.remove()
     rates, places = 100 * np.array(list(coverage.values())), range(len(coverage))
     colours = [RED if rate < TOO_LOW else GREY if rate > TOO_HIGH else BLUE for rate in rates]
-    ax.hlines(places, 0, rates, colors=colours, linewidth=18)
-    ax.axvline(95, color=INK, linestyle="--", linewidth=1.5)
-    for place, rate in zip(places, rates, strict=True):
-        ax.text(121, place, f"{rate:.0f}", ha="right", va="center", size=13)
-    ax.set(xlim=(0, 121), ylim=(len(coverage) - 0.4, -0.6), xticks=[0, 50, 95])
-    ax.set_yticks(places, list(coverage))
-    ax.set(title="Coverage of slope", xlabel="% of samples")
+    ax.hlines(places, 0, rates, colors=colours, linewidth=24, alpha=0.45)
+    ax.plot([95, 95], [-1, len(places)], "--", color=INK, linewidth=1.5)
+    for place, kind, rate in zip(places, coverage, rates, strict=True):
+        ax.text(3, place, f"{kind}: {rate:.0f}%", va="center_baseline", size=13)
 
 
 dashboard = Dashboard(
