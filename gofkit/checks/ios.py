@@ -114,7 +114,7 @@ def asymptotic_contributions(fits: Fits) -> Array:
     scores, information = fits.likelihood.scores_and_information(fits.theta, fits.responses)
     definite = solve_symmetric(information, scores[:, 0])[1]
     information[~definite] = np.eye(scores.shape[2])
-    terms = np.einsum("bik,bik->bi", scores @ np.linalg.inv(information), scores)
+    terms = np.einsum("bki,bki->bi", np.linalg.inv(information) @ scores.mT, scores.mT)
     return np.where(definite[:, None], terms, np.nan)
 
 

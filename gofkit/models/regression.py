@@ -8,6 +8,7 @@ from gofkit.arrays import Array
 from gofkit.models import leave_one_out
 from gofkit.models.basis import Basis
 from gofkit.models.families import Family, Predictors
+from gofkit.models.families.base import Derivatives
 from gofkit.models.likelihood import Likelihood
 from gofkit.models.solver import Problems, hold_at_bound, maximise
 
@@ -64,8 +65,10 @@ class Regression(Likelihood):
 
     def derivatives(self, theta: Array, problems: Problems) -> tuple[Array, Array]:
         """The gradient and the observed information of each problem's log-likelihood."""
+        return self._totals(self.family.derivatives(problems.y, self.predictors(theta)), problems)
+
+    def _totals(self, rows: Derivatives, problems: Problems) -> tuple[Array, Array]:
         q, gram, weigh = self.basis.q, self.basis.gram, problems.weigh
-        rows = self.family.derivatives(problems.y, self.predictors(theta))
         gradient, information = weigh(rows.score) @ q, gram(weigh(rows.information))
         if self.family.dispersion_name is None:
             return gradient, information
@@ -80,12 +83,16 @@ class Regression(Likelihood):
     @np.errstate(all="ignore")
     def scores(self, theta: Array, y: Array) -> Array:
         """Each row's score, (replicates, rows, parameters)."""
-        rows = self.family.derivatives(y, self.predictors(theta))
-        scores = rows.score[..., None] * self.basis.q
-        if self.family.dispersion_name is None:
-            return scores
-        extra = rows.dispersion_score[..., None] * self.dispersion_design
-        return np.concatenate([scores, extra], axis=-1)
+        return self._scores(self.family.derivatives(y, self.predictors(theta)))
+
+    def _scores(self, rows: Derivatives) -> Array:
+        # Filled with the rows last, which is several times as fast, and then turned.
+        p = self.basis.n_columns
+        scores = np.empty((len(rows.score), self.n_params, self.basis.n_rows))
+        np.multiply(rows.score[:, None], self.basis.q.T, out=scores[:, :p])
+        if self.family.dispersion_name is not None:
+            scores[:, p:] = rows.dispersion_score[:, None] * self.dispersion_design.T
+        return scores.mT
 
     @np.errstate(all="ignore")
     def row_informations(self, theta: Array, y: Array) -> Array:
@@ -111,8 +118,9 @@ class Regression(Likelihood):
 
     @np.errstate(all="ignore")
     def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
-        scores = self.scores(theta, y)
-        gradient, information = self.derivatives(theta, Problems(y, np.arange(len(y))))
+        rows = self.family.derivatives(y, self.predictors(theta))
+        scores = self._scores(rows)
+        gradient, information = self._totals(rows, Problems(y, np.arange(len(y))))
         if self.bounded:
             # A dispersion pressed against 0 does not respond to one row, so it counts as known.
             gradient, information = hold_at_bound(theta, gradient, information)
