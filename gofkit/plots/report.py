@@ -10,6 +10,7 @@ from gofkit.plots.ios import draw_contributions
 from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, as_text
 
 MOST_POINTS = 2_000
+MOST_ROWS_BEHIND_MEANS = 300  # more would hide the trend, and squash it flat
 
 
 def trend(
@@ -22,9 +23,9 @@ def trend(
     marked: Array | None,
     xlabel: str,
 ) -> None:
-    """Residuals, and their means in groups. Among very many rows, only the means can be read."""
+    """Residuals, and their means in groups."""
     ax.axhline(0, color=INK, linewidth=1)
-    if len(x) <= MOST_POINTS:
+    if len(x) <= MOST_ROWS_BEHIND_MEANS:
         _rows(ax, x, y, marked)
     label = "group mean ± 2 s.e."
     ax.errorbar(centres, heights, 2 * errors, color=BLUE, marker="o", linewidth=2, label=label)
@@ -35,7 +36,7 @@ def spread(
     ax: Axes, x: Array, y: Array, centres: Array, heights: Array, marked: Array, xlabel: str
 ) -> None:
     """The size of the residuals, and its root mean square in groups."""
-    if len(x) <= MOST_POINTS:
+    if len(x) <= MOST_ROWS_BEHIND_MEANS:
         _rows(ax, x, y, marked)
     ax.axhline(1, color=INK, linewidth=1.5, linestyle="--", label="what the model says")
     ax.plot(centres, heights, color=BLUE, marker="o", linewidth=2, label="spread in groups")

@@ -54,7 +54,7 @@ class Adviser:
         for (advice, recipe), gain in zip(candidates, gains, strict=True):
             if gain > SMALLEST_AIC_GAIN and gain >= NEARLY * max(gains):
                 code = f"{recipe.code('better')}\ngk.check(better)"
-                return [Remedy(f"{advice}: it lowers the AIC by {gain:,.0f}.", code, gain)]
+                return [Remedy(f"{advice}. That lowers the AIC by {gain:,.0f}.", code, gain)]
         return []
 
     def _gain(self, recipe: Recipe) -> float:

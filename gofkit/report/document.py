@@ -13,7 +13,7 @@ from gofkit.models import RegressionModel
 from gofkit.report.aspects import Influence, Shape
 from gofkit.report.aspects.mean import fitted_axis, trend_sketch
 from gofkit.report.finding import CHAPTERS, Finding, Sketch
-from gofkit.report.methods import references
+from gofkit.report.methods import in_words, references
 from gofkit.report.recipe import recipe_for
 from gofkit.report.report import LEVEL
 
@@ -60,7 +60,7 @@ def blocks(report: "Report") -> Iterator[Block]:
     model = report.model
     source = f" of {report.source}" if report.source else ""
     yield Heading("Goodness-of-fit report", 1)
-    yield Paragraph(f"{model.title}. Fitted to {model.nobs:,} rows{source}.", role="aside")
+    yield Paragraph(f"The {in_words(model)}. Fitted to {model.nobs:,} rows{source}.", role="aside")
     matters = any(finding.effect.grade != "trivial" for finding in report.findings)
     yield Paragraph(report.explanation, report.headline, "alarm" if matters else "calm")
     yield from (Paragraph(note, "Note.") for note in report.notes)
@@ -167,10 +167,10 @@ def _coefficients(report: "Report") -> Iterator[Block]:
 def _repeating(report: "Report") -> Iterator[Block]:
     model, lines = report.model, ["import gofkit as gk", ""]
     yield Heading("To repeat this")
-    yield Paragraph("The code in this report calls the table data, and the fitted model model.")
+    yield Paragraph("In this report's code, “data” is your table and “model” your fitted model.")
     if report.source:
-        sheet = "" if report.sheet is None else f", sheet={report.sheet!r}"
-        lines.append(f"data = gk.read_table({report.source!r}{sheet})")
+        options = "".join(f", {key}={value!r}" for key, value in report.read_options.items())
+        lines.append(f"data = gk.read_table({report.source!r}{options})")
     if isinstance(model, RegressionModel) and (recipe := recipe_for(model)).renamed is None:
         lines.append(recipe.code("model"))
     lines.append(f"gk.check(model, n_resamples={report.n_resamples}, rng={report.seed})")

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from gofkit.display import format_pvalue
+from gofkit.models import Model
 
 if TYPE_CHECKING:
     from gofkit.report.report import Report
@@ -21,6 +22,12 @@ DESCRIPTIONS = {
     "mardia": "multivariate skewness and kurtosis (Mardia, 1970)",
     "exact": "the in-and-out-of-sample statistic (Presnell and Boos, 2004)",
     "asymptotic": "the asymptotic in-and-out-of-sample statistic (Presnell and Boos, 2004)",
+}
+PROPER_NAMES = {
+    "poisson": "Poisson",
+    "inverse_gaussian": "inverse Gaussian",
+    "beta_binomial": "beta-binomial",
+    "heckman_willis": "Heckman-Willis",
 }
 REFERENCES = {
     "Anderson and Darling, 1954": "Anderson, T. W. and Darling, D. A. (1954). A test of goodness "
@@ -54,12 +61,11 @@ def methods_paragraph(report: "Report") -> str:
     tests = [test for aspect in report.aspects for test in aspect.tests if test.name in table.index]
     *others, last = dict.fromkeys(DESCRIPTIONS[test.method] for test in tests)
     statistics = "; ".join([*others, f"and {last}"]) if others else last
-    title = model.title.replace(model.family_name, model.family_name.replace("_", " "), 1)
     lost = len(model.dropped)
     dropped = f", after dropping {lost:,} with missing values" * bool(lost)
     failed = f" ({report.n_failed:,} refits failed and were left out)" * bool(report.n_failed)
     return (
-        f"We fitted by maximum likelihood the {title}, "
+        f"We fitted by maximum likelihood the {in_words(model)}, "
         f"to {model.nobs:,} observations{dropped}. We assessed its fit with gofkit "
         f"{report.versions['gofkit']}, using {len(table)} statistic{'s' * (len(table) > 1)}: "
         f"{statistics}. Each was computed on the data and on the same {report.n_resamples:,} "
@@ -68,6 +74,11 @@ def methods_paragraph(report: "Report") -> str:
         "minimum-p method (Westfall and Young, 1993). The overall p-value was "
         f"{format_pvalue(report.pvalue)}."
     )
+
+
+def in_words(model: Model) -> str:
+    family = PROPER_NAMES.get(model.family_name, model.family_name.replace("_", " "))
+    return model.title.replace(model.family_name, family, 1)
 
 
 def references(paragraph: str) -> list[str]:

@@ -65,7 +65,7 @@ class Report:
     versions: dict[str, str]
     aspects: tuple[Aspect, ...] = field(repr=False)
     source: str | None = None  # the name of the data file
-    sheet: str | int | None = None  # and of its sheet, if one was chosen
+    read_options: dict[str, object] = field(default_factory=dict)  # as given to `read_table`
 
     @property
     def pvalue(self) -> float:

@@ -7,9 +7,7 @@ import numpy as np
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.models import Fits, RegressionModel
 from gofkit.models.basis import Basis
-
-# With more rows than this the weights hardly differ between refits, and the data's own will do.
-MOST_ROWS_TO_REWEIGH = 5_000
+from gofkit.report.aspects.base import MANY_ROWS
 
 
 class Scores(NamedTuple):
@@ -37,7 +35,7 @@ class AddedTerms:
         self.p = model.design.basis.n_columns
         self.wide = Basis(np.column_stack([model.design.basis.q, *columns]))
         self.own_information = None
-        if model.is_linear or model.nobs > MOST_ROWS_TO_REWEIGH:
+        if model.is_linear or model.nobs > MANY_ROWS:  # every refit has the same weights, or nearly
             weights = model.fits.working_weights
             self.own_information = self.wide.gram(weights / weights.mean())
 

@@ -12,6 +12,8 @@ from gofkit.report.advice import Adviser
 from gofkit.report.finding import Finding
 
 ROWS_NAMED = 5
+# With more rows than this, refits differ so little that some of the work can be done just once.
+MANY_ROWS = 10_000
 
 
 class Test(NamedTuple):

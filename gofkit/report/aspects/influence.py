@@ -92,7 +92,7 @@ def _exact_is_quick(model: Model) -> bool:
     return model.nobs * model.n_params <= (120 if model.family.dispersion_name else 400)
 
 
-def _without(adviser: Adviser, labels: list) -> list[Remedy]:
+def _without(adviser: Adviser, labels: list[int | str]) -> list[Remedy]:
     """Refit without the rows, where their labels can be written in code and name only them."""
     if not (adviser.recipe.table.index.is_unique and all(type(x) in (int, str) for x in labels)):
         return []

@@ -7,9 +7,8 @@ not pass for a wrong mean.
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.hosmer_lemeshow import generalized_statistic
 from gofkit.models import Fits
-from gofkit.report.advice import Adviser
+from gofkit.report.advice import Adviser, Candidate
 from gofkit.report.aspects.added_terms import AddedTerms
 from gofkit.report.aspects.base import (
     Aspect,
@@ -20,10 +19,10 @@ from gofkit.report.aspects.base import (
     mean_square,
     most_responsible,
 )
+from gofkit.report.aspects.ordered import GROUPS, Ordered
 from gofkit.report.covariates import Omitted, omitted_powers, omitted_products
 from gofkit.report.finding import Effect, Finding, Sketch, grade
 
-GROUPS = 10
 GROUPED, CUMULATIVE = "Grouped residuals", "Cumulative residuals"
 LINK, INTERACTIONS = "Link function", "Interactions"
 
@@ -40,7 +39,8 @@ class Mean(Aspect):
         self.products = omitted_products(model)
         terms = [*self.powers.values(), *self.products]
         self.added = AddedTerms(model, [term.values for term in terms])
-        self.has_order = not _fits_each_group_exactly(model.fits)
+        self.ordered = Ordered(model.fits)
+        self.has_order = self.ordered.n_distinct > model.design.basis.n_columns
         if self.has_order and model.nobs <= GROUPS:
             self.not_run[GROUPED] = f"It needs more than {GROUPS} rows."
         elif self.has_order:
@@ -70,12 +70,10 @@ class Mean(Aspect):
         found = {LINK: each[:, -1], **dict(zip(self.powers, each.T, strict=False))}
         if self.products:
             found[INTERACTIONS] = scores.together(slice(len(self.powers), -1))
-        if not self.has_order:
-            return {name: values / dispersion for name, values in found.items()}
-        statistic, df = generalized_statistic(fits, GROUPS).T
-        found[GROUPED] = statistic / np.maximum(df, 1)
+        if self.has_order:
+            found[GROUPED] = self.ordered.grouped(fits)
         found = {name: values / dispersion for name, values in found.items()}
-        return found | {CUMULATIVE: largest_cumulative_residual(fits)}
+        return found | {CUMULATIVE: self.ordered.cumulative(fits)}
 
     def explain(self, evidence: Evidence, adviser: Adviser, rng: np.random.Generator) -> Finding:
         model, observed = self.model, evidence.observed
@@ -116,7 +114,7 @@ class Mean(Aspect):
             sketch=trend_sketch(model.fits, x, label, worst),
         )
 
-    def _other_scales(self, adviser: Adviser) -> list:
+    def _other_scales(self, adviser: Adviser) -> list[Candidate]:
         # Another continuous family can put the mean on the log scale. A discrete one cannot.
         families = [] if self.model.family.discrete else adviser.other_families()
         return adviser.other_links() + families
@@ -136,25 +134,6 @@ class Mean(Aspect):
             headline = f"The effect of {a} depends on {b}"
             return headline, f"{a} × {b}, adjusted for the model's terms", product.values
         return "The mean has the wrong shape", *fitted_axis(self.model.fits)
-
-
-def largest_cumulative_residual(fits: Fits) -> Array:
-    """The running sum of residuals, in the order of the fitted values, at its furthest from 0."""
-    order = np.argsort(fits.eta, axis=1)
-    sums = np.take_along_axis(fits.residuals, order, axis=1).cumsum(axis=1)
-    # Only where a run of ties ends, so that the order of the rows cannot matter.
-    largest = np.abs(sums * _ends_of_ties(np.take_along_axis(fits.eta, order, axis=1))).max(axis=1)
-    return largest / np.sqrt(np.maximum(sums.shape[1] * mean_square(fits.residuals), 1e-300))
-
-
-def _ends_of_ties(ordered: Array) -> Array:
-    rounding = 1e-11 * np.maximum(-ordered[:, :1], ordered[:, -1:])
-    return np.diff(ordered, axis=1, append=np.inf) > rounding
-
-
-def _fits_each_group_exactly(fits: Fits) -> bool:
-    distinct = _ends_of_ties(np.sort(fits.eta, axis=1)).sum()
-    return bool(distinct <= fits.regression.basis.n_columns)
 
 
 def fitted_axis(fits: Fits) -> tuple[str, Array]:

@@ -8,12 +8,22 @@ from gofkit.checks import mardia
 from gofkit.checks.edf import anderson_darling, kolmogorov_smirnov
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, RegressionModel
+from gofkit.models.basis import Basis
 from gofkit.models.families import MULTIVARIATE
+from gofkit.models.regression import Regression
 from gofkit.report.advice import Adviser
-from gofkit.report.aspects.base import Aspect, Evidence, Test, mean_square, most_responsible
+from gofkit.report.aspects.base import (
+    MANY_ROWS,
+    Aspect,
+    Evidence,
+    Test,
+    mean_square,
+    most_responsible,
+)
 from gofkit.report.finding import Effect, Finding, Remedy, Sketch, grade
 
 DISTANCE, SKEWNESS, KURTOSIS = "Anderson-Darling", "Skewness", "Kurtosis"
+WRONG_SHAPE = "The distribution has the wrong shape"
 SMALLEST_TAIL = 1e-300
 
 
@@ -24,6 +34,7 @@ class Shape(Aspect):
 
     def choose(self) -> None:
         model = self.any_model
+        self.subset: Array | None = None
         self.is_multivariate = model.family_name == MULTIVARIATE
         if self.is_multivariate:
             self.tests += [Test(SKEWNESS, "mardia"), Test(KURTOSIS, "mardia", two_sided=True)]
@@ -34,10 +45,28 @@ class Shape(Aspect):
         else:
             self.tests.append(Test(DISTANCE, "edf"))
             self.tests += [Test(name, "moments", two_sided=True) for name in (SKEWNESS, KURTOSIS)]
+            if isinstance(model, RegressionModel) and not model.is_linear:
+                self._choose_rows(model)
+
+    def _choose_rows(self, model: RegressionModel) -> None:
+        """Most families' cdfs cost more than all the other tests together."""
+        if model.nobs <= MANY_ROWS:
+            return
+        # Any scattered rows will do, so which they are does not follow the user's seed.
+        rows = self.subset = np.sort(np.random.default_rng(0).permutation(model.nobs)[:MANY_ROWS])
+        whole = model.likelihood
+        offset = None if whole.offset is None else whole.offset[rows]
+        self.part = Regression(whole.family, Basis(whole.basis.q[rows]), whole.trials[rows], offset)
+        self.not_run["Shape, on every row"] = (
+            f"For speed, the tests of shape use {MANY_ROWS:,} rows taken at random. The fit and "
+            "the other tests use them all."
+        )
 
     def statistics(self, fits: Fits, rng: np.random.Generator) -> dict[str, Array]:
         if self.is_multivariate:
             return {SKEWNESS: mardia.skewness(fits), KURTOSIS: mardia.kurtosis(fits)}
+        if self.subset is not None:
+            fits = Fits(self.part, fits.responses[:, self.subset], fits.theta, fits.converged)
         lower, upper = fits.tails(rng)
         z = _normal_scores(lower, upper)
         z -= z.mean(axis=1, keepdims=True)
@@ -66,7 +95,7 @@ class Shape(Aspect):
             remedies.append(Remedy(advice, code))
         return Finding(
             aspect=self.name,
-            headline=self._headline(evidence),
+            headline=self._headline(evidence) if 0.7 < z.var() < 1.4 else WRONG_SHAPE,
             tests=tuple(evidence.flagged),
             effect=Effect(
                 "largest error in a probability",
@@ -104,7 +133,7 @@ class Shape(Aspect):
             return f"The residuals are skewed to the {'right' if above[SKEWNESS] else 'left'}"
         if KURTOSIS in above:
             return f"The tails are {'heavier' if above[KURTOSIS] else 'lighter'} than the model's"
-        return "The distribution has the wrong shape"
+        return WRONG_SHAPE
 
 
 def _normal_scores(lower: Array, upper: Array) -> Array:
