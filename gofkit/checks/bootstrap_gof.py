@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 __all__ = ["BootstrapGOFResult", "bootstrap_gof_test", "gof_variance"]
 
 LIBERAL = (
-    "The percentile interval rejects a true model too often: about 9% of the time at the 5% "
-    'level. method="monte_carlo" is exact.'
+    "With 100 to 1,000 rows, this test rejects a true model about 9% of the time at the 5% level. "
+    'method="monte_carlo" is exact.'
 )
 
 
@@ -95,7 +95,8 @@ def bootstrap_gof_test(
         A normal linear model.
     method : {"percentile", "monte_carlo"}
         ``"percentile"`` is the paper's algorithm: reject if a bootstrap interval misses 2n. The
-        p-value is the level at which it first does. Its size at the 5% level is about 9%.
+        p-value is the level at which it first does. Its size at the 5% level is about 9%
+        for 100 to 1,000 rows.
         ``"monte_carlo"`` compares the statistic, in both tails, with its values on data from the
         fitted model. These do not depend on the parameters, so the size is exact.
     scheme : {"pairs", "residual"}
