@@ -59,7 +59,7 @@ class Bootstrap(Estimates):
         level = self.confidence_level if confidence_level is None else confidence_level
         check_fraction("confidence_level", level)
         check_choice("method", method, ("percentile", "basic"))
-        low, high = _percentiles(self.draws, level)
+        low, high = _percentiles(self.draws.to_numpy(), level)
         if method == "basic":
             low, high = 2 * self.params - high, 2 * self.params - low
         return pd.DataFrame({"ci_low": low, "ci_high": high}, index=self.table.index)
@@ -134,15 +134,17 @@ def bootstrap(
     check_count("n_resamples", n_resamples, 2)
     check_fraction("confidence_level", confidence_level)
     draw, drawn = _sampler(model, scheme, cluster, block_length, generator(rng))
-    values = replicate(draw, n_resamples, model.nobs).reshape(n_resamples, -1)
+    values = replicate(draw, n_resamples, model.nobs).reshape(n_resamples, -1)  # even if all failed
     fitted = np.isfinite(values).all(axis=1)
     cautions = _explain_failures(int((~fitted).sum()), n_resamples)
-    draws = pd.DataFrame(values[fitted], columns=model.coefficients.index)
-    low, high = _percentiles(draws, confidence_level)
+    draws, names = values[fitted], model.coefficients.index
+    std_errors = draws.std(axis=0, ddof=1)
     table = pd.DataFrame(
-        {"estimate": model.coefficients, "std_error": draws.std(), "ci_low": low, "ci_high": high}
+        np.column_stack([model.coefficients, std_errors, *_percentiles(draws, confidence_level)]),
+        index=names,
+        columns=["estimate", "std_error", "ci_low", "ci_high"],
     )
-    cautions += _explain_constant_draws(model, table["std_error"])
+    cautions += _explain_constant_draws(model, std_errors)
     for caution in cautions:
         warn(caution)
     summary = (
@@ -151,7 +153,7 @@ def bootstrap(
     return Bootstrap(
         name=f"{scheme.capitalize()} bootstrap",
         table=table,
-        draws=draws,
+        draws=pd.DataFrame(draws, columns=names),
         confidence_level=confidence_level,
         n_failed=n_resamples - len(draws),
         notes=(summary, *cautions, *model.remarks),
@@ -186,7 +188,7 @@ def _sampler(
     return schemes.moving_blocks(model, rng, length), f"blocks of {length:,} rows"
 
 
-def _percentiles(draws: pd.DataFrame, level: float) -> Array:
+def _percentiles(draws: Array, level: float) -> Array:
     # Weibull's rule puts the quantile at the (B + 1)q-th draw: the 50th of 1,999 for 2.5%.
     return np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
 
@@ -203,13 +205,14 @@ def _explain_failures(n_failed: int, n_resamples: int) -> list[str]:
     return [caution] if n_failed else []
 
 
-def _explain_constant_draws(model: RegressionModel, std_errors: pd.Series) -> list[str]:
+def _explain_constant_draws(model: RegressionModel, std_errors: Array) -> list[str]:
     # The yardstick is roughly the classical standard error.
     lengths = np.linalg.norm(model.design.to_coefficients, axis=1)
     flat = std_errors < 1e-6 * lengths / np.sqrt(np.nansum(model.fits.working_weights))
     if not flat.any():
         return []
     return [
-        f"The draws of {listing(std_errors.index[flat])} do not vary: such a coefficient rests on "
-        "one row or cluster, and this bootstrap cannot measure its uncertainty. Merge rare levels."
+        f"The draws of {listing(model.coefficients.index[flat])} do not vary: such a coefficient "
+        "rests on one row or cluster, and this bootstrap cannot measure its uncertainty. Merge "
+        "rare levels."
     ]
