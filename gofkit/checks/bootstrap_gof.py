@@ -190,7 +190,7 @@ def gof_variance(model: Any, *, method: str = "exact") -> float:
 
 def sandwich_variance(fits: Fits) -> Array:
     """The statistic, n (kurtosis - 1), of each fit."""
-    return _from_squares(fits.pearson_residuals**2)
+    return _from_residuals(fits.pearson_residuals.copy())
 
 
 def resample_pairs(model: RegressionModel, rng: np.random.Generator) -> Callable[[int], Array]:
@@ -204,8 +204,7 @@ def resample_pairs(model: RegressionModel, rng: np.random.Generator) -> Callable
         moments = columns.gram(counts) / model.nobs
         weights = np.ones((size, columns.n_columns))
         weights[:, :-1] = -_least_squares(moments[:, :-1, :-1], moments[:, :-1, -1:])[..., 0]
-        residuals = columns.combine(weights)
-        return _from_squares(np.square(residuals, out=residuals), counts)
+        return _from_residuals(columns.combine(weights), counts)
 
     return draw
 
@@ -217,7 +216,7 @@ def resample_residuals(model: RegressionModel, rng: np.random.Generator) -> Call
 
     def draw(size: int) -> Array:
         errors = centred[(rng.random((size, n)) * n).astype(np.intp)]
-        return _from_squares(model.design.basis.residuals(errors) ** 2)
+        return _from_residuals(model.design.basis.residuals(errors))
 
     return draw
 
@@ -241,11 +240,12 @@ def _least_squares(grams: Array, targets: Array) -> Array:
     return np.linalg.pinv(grams, rcond=1e-12, hermitian=True) @ targets
 
 
-def _from_squares(squares: Array, counts: Array | None = None) -> Array:
-    """n (kurtosis - 1) from squared residuals of about unit size, and NaN for a perfect fit."""
-    n = squares.shape[1]
-    weighted = squares if counts is None else squares * counts
-    second, fourth = weighted.sum(axis=1), np.vecdot(weighted, squares)
+def _from_residuals(residuals: Array, counts: Array | None = None) -> Array:
+    """n (kurtosis - 1), or NaN for a perfect fit. Overwrites the residuals, of about unit size."""
+    n = residuals.shape[1]
+    counts = np.ones(n) if counts is None else counts
+    second = np.vecdot(np.square(residuals, out=residuals), counts)
+    fourth = np.vecdot(np.square(residuals, out=residuals), counts)
     second[second < 1e-16 * n] = np.nan
     return n * np.maximum(n * fourth / second**2 - 1, 0)
 
