@@ -8,6 +8,7 @@ dependencies:
   - formulaic>=1.1
   - jinja2
   - joblib>=1.4
+  - lazy-loader>=0.4
   - matplotlib>=3.9
   - nbformat
   - numpy>=2

@@ -62,7 +62,7 @@ def check(
     exposure: Annotated[str | None, option("COLUMN", "What the mean is proportional to.")] = None,
     offset: Annotated[str | None, option("COLUMN", "A known term of the linear predictor.")] = None,
     seed: Annotated[int | None, option("N", "Gives the same p-values every time.", min=0)] = None,
-    resamples: Annotated[int, option("N", "How many data sets to simulate.", min=1)] = 999,
+    resamples: Annotated[int, option("N", "How many data sets to simulate.", min=39)] = 999,
     output: Annotated[
         Path | None,
         option("PATH", "Write the report: .html, .docx, .md or .json.", "-o", "--output"),
@@ -87,19 +87,24 @@ def check(
     if output is not None:
         output = Path(os.path.expanduser(output))
         check_output(output, file)
-    data = gk.read_table(
-        file,
-        sheet=sheet,
-        header=header,
-        separator=separator,
-        decimal=decimal,
-        encoding=encoding,
-        missing=missing or (),
-        number_rows=True,
-    )
+    layout = {"sheet": sheet, "header": header, "separator": separator, "decimal": decimal}
+    layout |= {"encoding": encoding, "missing": missing or None, "number_rows": True}
+    options: dict[str, Any] = {key: value for key, value in layout.items() if value is not None}
+    given = {
+        "sheet": sheet,
+        "header": header,
+        "separator": separator,
+        "decimal": decimal,
+        "encoding": encoding,
+        "missing": missing or None,
+        "number_rows": True,
+    }
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    data = gk.read_table(file, **options)
     extras = {"trials": trials, "exposure": exposure, "offset": offset}
     model = gk.fit(formula, data, family=family, link=link, **extras)
-    report = replace(gk.check(model, n_resamples=resamples, rng=seed), source=file.name)
+    report = gk.check(model, n_resamples=resamples, rng=seed)
+    report = replace(report, source=file.name, read_options=options)
     if output is None:
         say(f"{report}\n\nFor the full report, with its plots, add -o report.html")
         return
@@ -125,17 +130,17 @@ def datasets(
     ] = False,
 ) -> None:
     """List the book's data sets, or download them."""
-    from gofkit.datasets.cache import folder
+    from gofkit.datasets.cache import fetch, folder
 
     failures = []
     width = max(map(len, gk.datasets.names()))
     for name in gk.datasets.names():
         about = gk.datasets.describe(name)
-        try:
-            if download:
-                gk.datasets.download(name)
-        except GofkitError as error:
-            failures.append(str(error))
+        for file in about.files if download else ():
+            try:
+                fetch(file)
+            except GofkitError as error:
+                failures.append(str(error))
         state = "downloaded" if gk.datasets.is_available(name) else "not here"
         state = state if about.files else "bundled"
         say(f"{name:<{width}} {about.rows:>5,} rows  {state:<10}  {about.title}")

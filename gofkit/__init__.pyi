@@ -1,0 +1,77 @@
+# The public names. lazy_loader reads this file, and imports each name on first use.
+from . import course, datasets, plots, report, studies, widgets
+from .checks.bootstrap_gof import bootstrap_gof_test, gof_variance
+from .checks.bootstrap_pearson import bootstrap_pearson_test
+from .checks.breusch_pagan import breusch_pagan_test
+from .checks.deviance import deviance_test
+from .checks.edf import edf_test
+from .checks.hosmer_lemeshow import hosmer_lemeshow_test
+from .checks.influence import influence
+from .checks.information_matrix import information_matrix_test
+from .checks.ios import ios_test
+from .checks.lack_of_fit import lack_of_fit_test
+from .checks.mardia import mardia_test
+from .checks.overdispersion import overdispersion_test
+from .checks.pearson import pearson_test
+from .checks.stute_zhu import stute_zhu_test
+from .checks.su_wei import su_wei_test
+from .checks.white import white_test
+from .datasets.read import read_table
+from .errors import GofkitError, GofkitWarning, NotApplicable
+from .models import Model, custom_model, fit
+from .report import Report, check
+from .results import Result
+from .robust.bootstrap import bootstrap
+from .robust.bootstrap_f import bootstrap_f_test
+from .robust.gls import gls
+from .robust.huber import huber
+from .robust.inference import coefficient_table, wald_test
+from .robust.permutation import permutation_test
+from .robust.sandwich import covariance
+from .studies import power_study
+
+__version__: str
+__all__ = [
+    "GofkitError",
+    "GofkitWarning",
+    "Model",
+    "NotApplicable",
+    "Report",
+    "Result",
+    "bootstrap",
+    "bootstrap_f_test",
+    "bootstrap_gof_test",
+    "bootstrap_pearson_test",
+    "breusch_pagan_test",
+    "check",
+    "coefficient_table",
+    "course",
+    "covariance",
+    "custom_model",
+    "datasets",
+    "deviance_test",
+    "edf_test",
+    "fit",
+    "gls",
+    "gof_variance",
+    "hosmer_lemeshow_test",
+    "huber",
+    "influence",
+    "information_matrix_test",
+    "ios_test",
+    "lack_of_fit_test",
+    "mardia_test",
+    "overdispersion_test",
+    "pearson_test",
+    "permutation_test",
+    "plots",
+    "power_study",
+    "read_table",
+    "report",
+    "studies",
+    "stute_zhu_test",
+    "su_wei_test",
+    "wald_test",
+    "white_test",
+    "widgets",
+]
