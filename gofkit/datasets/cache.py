@@ -55,21 +55,26 @@ def fetch(file: str) -> Path:
     if path.exists():  # it may be the user's own work, so it is not replaced
         raise GofkitError(
             f"{path} is not the file that gofkit expects: its checksum differs. Move it away, "
-            f"and gofkit will fetch the right one. Or do that yourself: {by_hand}"
+            f"and gofkit will fetch the right one. Or fetch it yourself. {by_hand}"
         )
     try:
         _download(source, path)
     except OSError as error:
-        cause = "there was no answer" if error.strerror is None else error.strerror.lower()
-        if (status := getattr(getattr(error, "response", None), "status_code", None)) is not None:
-            cause = f"the server answered {status}"
-        raise GofkitError(f"Could not fetch {file}: {cause}. {by_hand}") from None
+        raise GofkitError(f"{_what_failed(file, error)}. {by_hand}") from None
     except ValueError:
         raise GofkitError(
             f"The copy of {file} that arrived has the wrong checksum, so it was not kept. A proxy "
             f"or a network's sign-in page may have changed it. {by_hand}"
         ) from None
     return path
+
+
+def _what_failed(file: str, error: OSError) -> str:
+    if not hasattr(error, "response"):  # which every error from the network has
+        return f"Could not save {file}: {error.strerror or error}"
+    if error.response is None:
+        return f"Could not fetch {file}: the connection failed"
+    return f"Could not fetch {file}: the server answered {error.response.status_code}"
 
 
 def _download(source: Source, path: Path) -> None:

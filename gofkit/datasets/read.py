@@ -46,7 +46,7 @@ def read_table(
     Parameters
     ----------
     file : str, path or open file
-        At most 200 MB, 20 million cells and 5,000 columns.
+        At most 200 MB, 10 million cells and 5,000 columns.
     sheet : str or int, optional
         A workbook's sheet, by its name or its number. The first is 1.
     header : int, optional

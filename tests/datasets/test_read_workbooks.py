@@ -1,6 +1,7 @@
 import datetime
 import io
 import zipfile
+from itertools import zip_longest
 
 import numpy as np
 import openpyxl
@@ -50,7 +51,8 @@ def xls(data):
 
 def ods(data):
     saved = io.BytesIO()
-    pd.DataFrame(data, dtype=object).to_excel(saved, engine="odf", header=False, index=False)
+    columns = list(zip_longest(*data))
+    pd.DataFrame(columns, dtype=object).T.to_excel(saved, engine="odf", header=False, index=False)
     return saved.getvalue()
 
 

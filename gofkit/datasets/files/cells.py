@@ -17,7 +17,7 @@ MISSING = frozenset(
 WIDE_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789.-")  # from East Asian keyboards
 MEGABYTE = 1_000_000
 MOST_BYTES = 200 * MEGABYTE
-MOST_CELLS = 20_000_000
+MOST_CELLS = 10_000_000
 MOST_COLUMNS = 5_000
 
 

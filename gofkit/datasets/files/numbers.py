@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import islice
 
 from gofkit.datasets.files.cells import Cell, setting
 from gofkit.errors import GofkitError, warn
@@ -51,15 +52,20 @@ def as_number(cell: Cell, decimal: str) -> Cell:
     return int(plain) if len(plain) < 19 and plain.lstrip("+-").isdigit() else float(plain)
 
 
+def with_marks(cells: Iterable[Cell]) -> list[str]:
+    """Enough of the cells that hold a point or a comma to show what those mean."""
+    marked = (cell for cell in cells if isinstance(cell, str) and (POINT in cell or COMMA in cell))
+    return list(islice(marked, 1000))
+
+
+def readings(cell: str) -> list[str]:
+    """The decimal marks with which the cell is a number."""
+    return [decimal for decimal in OTHER if NUMBER[decimal].fullmatch(cell)]
+
+
 def votes(cells: Iterable[Cell]) -> Counter[str]:
     """How many cells make sense only with a decimal point, and how many only with a comma."""
-    tally: Counter[str] = Counter()
-    for cell in cells:
-        if isinstance(cell, str) and not cell.isdigit():
-            readings = [decimal for decimal in OTHER if NUMBER[decimal].fullmatch(cell)]
-            if len(readings) == 1:
-                tally[readings[0]] += 1
-    return tally
+    return Counter(marks[0] for marks in map(readings, with_marks(cells)) if len(marks) == 1)
 
 
 def decimal_mark(
@@ -69,10 +75,10 @@ def decimal_mark(
 
     The doubt is a cell such as 1,234, whose two readings differ by a factor of a thousand.
     """
-    doubtful = next(filter(_has_two_readings, cells), None)
+    doubtful = next((cell for cell in with_marks(cells) if len(readings(cell)) == 2), None)
     if doubtful is None:
         return COMMA if own[COMMA] > own[POINT] else POINT
-    seen = POINT if POINT in str(doubtful) else COMMA
+    seen = POINT if POINT in doubtful else COMMA
     for tally in (own, everywhere):
         for decimal in OTHER:
             # One cell may be a slip, and is not enough to multiply a column by a thousand.
@@ -83,8 +89,8 @@ def decimal_mark(
     has_hundreds = any(len(str(cell)) == 3 and str(cell).isdigit() for cell in cells)
     if seen == POINT and (separator == "," or (separator != ";" and not has_hundreds)):
         return POINT
-    readings = f"{as_number(doubtful, POINT):g} or {as_number(doubtful, COMMA):g}"
-    doubt = f"In the column {name!r}, {doubtful!r} could be {readings}."
+    either = f"{as_number(doubtful, POINT):g} or {as_number(doubtful, COMMA):g}"
+    doubt = f"In the column {name!r}, {doubtful!r} could be {either}."
     if separator == ",":
         warn(
             f"{doubt} It was read as the first. For the second, give {setting('decimal', 'comma')}."
@@ -93,12 +99,4 @@ def decimal_mark(
     raise GofkitError(
         f"{doubt} Name the decimal mark: {setting('decimal', 'point')} for the first, or "
         f"{setting('decimal', 'comma')} for the second."
-    )
-
-
-def _has_two_readings(cell: Cell) -> bool:
-    return (
-        isinstance(cell, str)
-        and (POINT in cell or COMMA in cell)
-        and bool(NUMBER[COMMA].fullmatch(cell) and NUMBER[POINT].fullmatch(cell))
     )
