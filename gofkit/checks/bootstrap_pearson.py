@@ -75,6 +75,7 @@ def bootstrap_pearson_test(
 
     For a discrete response each value is drawn at random from the jump of the cdf. For a binary
     one the result is nearly uniform whatever the fitted means, so the test has almost no power.
+    With more than about sqrt(n) parameters, ``method="single"`` rejects true models too often.
 
     Parameters
     ----------
@@ -240,6 +241,12 @@ def cautions(model: Model, method: str, edges: Array) -> list[str]:
                 f"A bin expects only {least:.2g} rows. Below 5 the chi-squared reference is rough: "
                 "use fewer bins."
             )
+    # A fit's bias grows as k / n and a count's noise falls as 1 / sqrt(n), so k^2 / n decides.
+    if method == "single" and model.n_params**2 > model.nobs:
+        notes.append(
+            f"With {model.n_params} parameters for {model.nobs:,} rows this test may reject a true "
+            'model too often. method="average" is calibrated by simulation.'
+        )
     return notes
 
 

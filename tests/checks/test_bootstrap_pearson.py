@@ -174,6 +174,20 @@ def test_notes_name_dropped_rows_and_thin_bins():
     assert "expects only" not in repr(quick_test(model, bins=4))
 
 
+def test_with_many_parameters_only_the_average_holds_its_size_and_a_note_says_so():
+    def crowded(n, rng):
+        return fit_arrays(rng.normal(size=n), rng.normal(size=(n, 12)))
+
+    average = partial(gk.bootstrap_pearson_test, method="average", n_draws=2, n_resamples=19)
+    tests = [gk.bootstrap_pearson_test, average]
+    single, averaged = gk.power_study(crowded, tests, n=40, n_simulations=150, rng=1).itertuples()
+    assert averaged.ci_low < 0.05 < averaged.ci_high < single.ci_low
+    assert (
+        "14 parameters for 40 rows" in quick_test(crowded(40, np.random.default_rng(1))).notes[-1]
+    )
+    assert "parameters for" not in repr(quick_test(gk.fit("y ~ x", table())))
+
+
 @pytest.mark.filterwarnings("ignore::gofkit.errors.GofkitWarning")
 def test_resamples_that_lose_a_rare_level_are_set_aside_and_counted():
     model = gk.fit("y ~ g", table(30).assign(g=["a"] * 28 + ["b", "c"]))
