@@ -2,7 +2,8 @@
 
 The clock runs in the browser, from the key press until the new picture has been decoded and the
 next frame begins. Each move follows the last picture by a third of a second, as in a lecture, so it
-may have to wait for a batch of the simulation that is still running.
+may have to wait for a batch of the simulation that is still running. Without names it times every
+dashboard, and updates the book's Speed page.
 """
 
 import os
@@ -15,6 +16,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
+from page import publish, table
 from playwright.sync_api import Page, sync_playwright
 
 import gofkit as gk
@@ -80,4 +82,8 @@ def measure(names: Sequence[str] = (), moves: int = 21) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    print(measure(sys.argv[1:]).round().to_string())
+    times = measure(sys.argv[1:]).map("{:,.0f} ms".format).reset_index()
+    times.columns = ["Dashboard", "Median", "Longest"]
+    print(times.to_string(index=False))
+    if not sys.argv[1:]:
+        publish("dashboards", table(times))

@@ -1,0 +1,112 @@
+"""Each task as a careful user of statsmodels, SciPy or R would write it.
+
+The loops work on arrays, start each refit from the full fit, and keep the default tolerances.
+"""
+
+import numpy as np
+import samples
+import statsmodels.api as sm
+from scipy import stats
+from timing import Timing, timed, timed_in_r
+
+
+def few(total: int, n: int, rows_to_time: int) -> tuple[int, float]:
+    """How many replicates of n rows to time, and the share of the `total` that they are."""
+    count = int(np.clip(rows_to_time // n, 1, total))
+    return count, count / total
+
+
+def ios_statsmodels(n: int, *, resamples: int, family: str = "poisson") -> Timing:
+    observed, x = samples.arrays(samples.crabs(n))
+    rng, poisson = np.random.default_rng(1), sm.families.Poisson()
+
+    def fit(y: np.ndarray, x: np.ndarray, start: np.ndarray | None) -> np.ndarray:
+        if family == "poisson":
+            return sm.GLM(y, x, poisson).fit(start_params=start).params
+        return sm.NegativeBinomial(y, x).fit(start, "newton", disp=0, skip_hessian=True).params
+
+    def distribution(params: np.ndarray) -> stats.rv_discrete:
+        mean = np.exp((x * params[..., :2]).sum(axis=1))
+        if family == "poisson":
+            return stats.poisson(mean)
+        return stats.nbinom(1 / params[..., 2], 1 / (1 + params[..., 2] * mean))
+
+    def ios(y: np.ndarray) -> float:
+        params = fit(y, x, full)
+        refits = np.array([fit(y[kept], x[kept], params) for kept in ~np.eye(n, dtype=bool)])
+        return (distribution(params).logpmf(y) - distribution(refits).logpmf(y)).sum()
+
+    def work() -> float:
+        for _ in range(count - 1):
+            ios(distribution(full).rvs(random_state=rng))
+        return ios(observed)
+
+    full = fit(observed, x, None)
+    count, share = few(resamples + 1, n, 700)
+    return timed(work, share=share)
+
+
+def ios_r(n: int, *, resamples: int) -> Timing:
+    count, share = few(resamples + 1, n, 700)
+    return timed_in_r("ios", samples.crabs(n), count, share=share)
+
+
+def gof_statsmodels(n: int, *, resamples: int) -> Timing:
+    """The loop gets the same shortcut as gofkit: the statistic is n (kurtosis - 1)."""
+    y, x = samples.arrays(samples.regression(n, 2))
+    rng, (count, share) = np.random.default_rng(1), few(resamples, n, 1_000_000)
+
+    def statistic(rows: np.ndarray) -> float:
+        squares = sm.OLS(y[rows], x[rows]).fit().resid ** 2
+        return n * (np.mean(squares**2) / np.mean(squares) ** 2 - 1)
+
+    def work() -> float:
+        return np.mean([statistic(rng.integers(n, size=n)) for _ in range(count)])
+
+    return timed(work, share=share)
+
+
+def pairs_statsmodels(n: int, *, resamples: int) -> Timing:
+    y, x = samples.arrays(samples.regression(n, 5))
+    rng, (count, share) = np.random.default_rng(1), few(resamples, n, 2_000_000)
+
+    def work() -> float:
+        drawn = (rng.integers(n, size=n) for _ in range(count))
+        return np.std([sm.OLS(y[rows], x[rows]).fit().params[1] for rows in drawn])
+
+    return timed(work, share=share)
+
+
+def pairs_r(n: int, *, resamples: int) -> Timing:
+    count, share = few(resamples, n, 2_000_000)
+    return timed_in_r("pairs", samples.regression(n, 5), count, share=share)
+
+
+def edf_scipy(n: int, *, resamples: int, family: str) -> Timing:
+    y = samples.rainfall(n)["y"].to_numpy()
+    law, known = (stats.gamma, {"loc": 0}) if family == "gamma" else (stats.norm, None)
+
+    def work() -> float:
+        return stats.goodness_of_fit(law, y, known_params=known, n_mc_samples=resamples).statistic
+
+    return timed(work)
+
+
+def glm_fit(n: int) -> Timing:
+    y, x = samples.arrays(samples.regression(n, 10, "binomial"))
+    return timed(lambda: sm.GLM(y, x, sm.families.Binomial()).fit().params[1])
+
+
+def logit_fit(n: int) -> Timing:
+    y, x = samples.arrays(samples.regression(n, 10, "binomial"))
+    return timed(lambda: sm.Logit(y, x).fit(disp=0).params[1])
+
+
+def hc3_statsmodels(n: int) -> Timing:
+    y, x = samples.arrays(samples.regression(n, 10))
+    return timed(lambda: sm.OLS(y, x).fit().cov_HC3[1, 1])
+
+
+def influence_statsmodels(n: int) -> Timing:
+    y, x = samples.arrays(samples.regression(n, 10))
+    return timed(lambda: sm.OLS(y, x).fit().get_influence().cooks_distance[0].max())

@@ -1,0 +1,166 @@
+"""The races: each task, gofkit's way of doing it, and the peers that it meets."""
+
+import importlib
+from functools import partial
+from typing import Any, NamedTuple
+
+import samples
+from timing import Entrant, Timing, timed
+
+import gofkit as gk
+
+
+class Race(NamedTuple):
+    name: str
+    sizes: tuple[int, ...]
+    ours: Entrant
+    peers: dict[str, Entrant]
+    tolerance: float = 1e-5  # the relative gap allowed between the answers
+
+
+def ios(n: int, *, resamples: int, family: str = "poisson") -> Timing:
+    model = samples.fit(samples.crabs(n), family)
+    return timed(lambda: gk.ios_test(model, n_resamples=resamples, rng=1).statistic)
+
+
+def gof(n: int, *, resamples: int) -> Timing:
+    test = partial(gk.bootstrap_gof_test, samples.fit(samples.regression(n, 2)), rng=1)
+    return timed(lambda: test(n_resamples=resamples).null_distribution.mean())
+
+
+def pairs(n: int, *, resamples: int) -> Timing:
+    model = samples.fit(samples.regression(n, 5))
+    return timed(lambda: gk.bootstrap(model, n_resamples=resamples, rng=1).draws["x1"].std())
+
+
+def edf(n: int, *, resamples: int, family: str) -> Timing:
+    model = samples.fit(samples.rainfall(n), family)
+    return timed(lambda: gk.edf_test(model, n_resamples=resamples, rng=1).statistic)
+
+
+def hosmer_lemeshow(n: int) -> Timing:
+    data = samples.regression(n, 10, "binomial")
+
+    def work() -> float:
+        model = samples.fit(data, "binomial")
+        gk.hosmer_lemeshow_test(model)
+        return model.params["x1"]
+
+    return timed(work)
+
+
+def hc3(n: int) -> Timing:
+    data = samples.regression(n, 10)
+    return timed(lambda: gk.covariance(samples.fit(data), "HC3").loc["x1", "x1"])
+
+
+def influence(n: int) -> Timing:
+    data = samples.regression(n, 10)
+    return timed(lambda: gk.influence(samples.fit(data))["cooks_distance"].max())
+
+
+def check(n: int, *, family: str, resamples: int) -> Timing:
+    model = samples.fit(samples.regression(n, 5, family), family)
+    run = partial(gk.check, model, n_resamples=resamples, rng=1)
+    return timed(lambda: run().pvalue, share=(resamples + 1) / 1000)
+
+
+def peer(n: int, *, name: str, **options: Any) -> Timing:
+    """Imported only now, so that statsmodels does not count towards gofkit's memory."""
+    return getattr(importlib.import_module("peers"), name)(n, **options)
+
+
+def race(
+    name: str,
+    sizes: tuple[int, ...],
+    ours: Any,
+    peers: dict[str, str],
+    tolerance: float = 1e-5,
+    **options: Any,
+) -> Race:
+    """Give the same options to gofkit and to the functions of peers.py that are named."""
+    others = {label: partial(peer, name=function, **options) for label, function in peers.items()}
+    return Race(name, sizes, partial(ours, **options), others, tolerance)
+
+
+LOOP, LARGE = "statsmodels loop", (100_000, 1_000_000)
+RACES = [
+    race(
+        "Exact IOS, Poisson, 3,999 resamples",
+        (173, 1_730),
+        ios,
+        {LOOP: "ios_statsmodels", "R `glm.fit` loop": "ios_r"},
+        resamples=3999,
+    ),
+    race(
+        "Exact IOS, negative binomial, 999 resamples",
+        (173,),
+        ios,
+        {LOOP: "ios_statsmodels"},
+        resamples=999,
+        family="negative_binomial",
+    ),
+    race(
+        "Var[GOF] test, 2 covariates, 2,000 resamples",
+        (1_000, 10_000),
+        gof,
+        {LOOP: "gof_statsmodels"},
+        tolerance=0.02,  # the resamples differ
+        resamples=2000,
+    ),
+    race(
+        "Pairs bootstrap, 5 covariates, 1,999 resamples",
+        (1_000, 10_000),
+        pairs,
+        {LOOP: "pairs_statsmodels", "R `vcovBS`": "pairs_r"},
+        tolerance=0.2,  # the resamples differ
+        resamples=1999,
+    ),
+    race(
+        "Anderson-Darling, gamma, 3,999 resamples",
+        (36, 360),
+        edf,
+        {"SciPy `goodness_of_fit`": "edf_scipy"},
+        resamples=3999,
+        family="gamma",
+    ),
+    race(
+        "Anderson-Darling, normal, 3,999 resamples",
+        (36, 360),
+        edf,
+        {"SciPy `goodness_of_fit`": "edf_scipy"},
+        tolerance=0.02,  # SciPy divides the sum of squares by n - 1, and gofkit by n
+        resamples=3999,
+        family="normal",
+    ),
+    race(
+        "Logistic fit and Hosmer-Lemeshow, 10 covariates",
+        LARGE,
+        hosmer_lemeshow,
+        {"statsmodels `GLM`, fit only": "glm_fit", "statsmodels `Logit`, fit only": "logit_fit"},
+    ),
+    race("Linear fit and HC3, 10 covariates", LARGE, hc3, {"statsmodels": "hc3_statsmodels"}),
+    race(
+        "Linear fit and influence, 10 covariates",
+        LARGE,
+        influence,
+        {"statsmodels": "influence_statsmodels"},
+    ),
+]
+
+FAMILIES = {
+    "Normal": "normal",
+    "Logistic": "binomial",
+    "Poisson": "poisson",
+    "Negative binomial": "negative_binomial",
+    "Gamma": "gamma",
+    "Beta-binomial": "beta_binomial",
+}
+# To keep the run short, only the normal model has all its resamples at the two larger sizes.
+CHECKS = {
+    name: {
+        n: partial(check, family=family, resamples=999 if n < 20_000 or name == "Normal" else 79)
+        for n in (200, 2_000, 20_000, 100_000)
+    }
+    for name, family in FAMILIES.items()
+}

@@ -1,0 +1,59 @@
+"""The data for the races. Both sides get the same table: the response y, and covariates."""
+
+import numpy as np
+import pandas as pd
+from timing import Unavailable
+
+import gofkit as gk
+
+CRABS, HURRICANES = 173, 36
+
+
+def crabs(n: int) -> pd.DataFrame:
+    """The horseshoe crabs. At another size, counts like theirs, with no two widths the same."""
+    if n != CRABS:
+        rng = np.random.default_rng(1)
+        width = rng.normal(26.3, 2.1, n)
+        return pd.DataFrame({"y": rng.poisson(np.exp(-3.3 + 0.164 * width)), "x": width})
+    try:
+        table = gk.datasets.load("horseshoe_crabs")
+    except gk.GofkitError as error:
+        raise Unavailable("the crabs could not be downloaded") from error
+    return pd.DataFrame({"y": table["satellites"], "x": table["width"]})
+
+
+def rainfall(n: int) -> pd.DataFrame:
+    """The hurricanes. At another size, a sample like theirs."""
+    if n == HURRICANES:
+        return pd.DataFrame({"y": gk.datasets.load("hurricanes")["precipitation"]})
+    return pd.DataFrame({"y": np.random.default_rng(1).gamma(2.2, 3.3, n)})
+
+
+def regression(n: int, covariates: int, family: str = "normal") -> pd.DataFrame:
+    """Normal covariates, and a response that follows the family. A beta-binomial has 12 trials."""
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=(covariates, n)).T
+    eta = 0.5 + 0.2 * x.sum(axis=1)
+    mean = np.exp(eta)
+    y = {
+        "normal": lambda: rng.normal(eta),
+        "binomial": lambda: rng.binomial(1, mean / (1 + mean)),
+        "poisson": lambda: rng.poisson(mean),
+        "negative_binomial": lambda: rng.poisson(rng.gamma(2, mean / 2)),
+        "gamma": lambda: rng.gamma(2, mean / 2),
+        "beta_binomial": lambda: rng.binomial(12, rng.beta(5 * mean, 5)),
+    }[family]()
+    table = pd.DataFrame(x, columns=[f"x{j + 1}" for j in range(covariates)], copy=False)
+    table.insert(0, "y", y)
+    return table
+
+
+def fit(data: pd.DataFrame, family: str = "normal") -> gk.Model:
+    """The response on all the other columns."""
+    formula = "y ~ " + " + ".join(["1", *data.columns[1:]])
+    return gk.fit(formula, data, family=family, trials=12 if family == "beta_binomial" else None)
+
+
+def arrays(data: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The response and the design matrix, so that the peers pay for no formula."""
+    return data["y"].to_numpy(float), np.column_stack([np.ones(len(data)), data.iloc[:, 1:]])
