@@ -138,7 +138,7 @@ def draw_zero(ax: Axes) -> None:
 def name_points(ax: Axes, x: Array, y: Array, labels: pd.Index) -> None:
     """Write each label beside its point, in the first place that is free. Set the limits first."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    width, height = ax.bbox.size * 72 / ax.figure.dpi  # in points, as is all that follows
+    width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi  # in points, as is all that follows
     spots = np.column_stack(
         [width * (x - left) / (right - left), height * (y - bottom) / (top - bottom)]
     )
