@@ -26,6 +26,7 @@ NAMES = {
 }
 MOST_GROUPS = 1000
 SMALL_VARIANCE = 5
+FEW_ROWS = 15  # per coefficient; at 8 to 10, simulated binary data gave a size near 8%
 # A direction that keeps less than this share of its variance is one that the fit has used up.
 SMALLEST_EIGENVALUE = 1.49e-8
 
@@ -104,7 +105,8 @@ def hosmer_lemeshow_test(
     Examples
     --------
     >>> import gofkit as gk
-    >>> model = gk.studies.scenario("surjanovic_quadratic").sample(200, rng=1)  # a missing square
+    >>> curved = gk.studies.scenario("surjanovic_quadratic", strength=10)
+    >>> model = curved.sample(200, rng=1)  # Poisson counts, fitted without their square term
     >>> result = gk.hosmer_lemeshow_test(model)
     >>> result.groups, result.df, result.pvalue < 0.05
     (10, 9, True)
@@ -217,10 +219,16 @@ def _cautions(
     # The rule of thumb is about counts. A continuous response's variance depends on its units.
     small = table.index[table["variance"].to_numpy() < SMALL_VARIANCE]
     if model.family.discrete and len(small):
-        which = "every group" if len(small) == len(table) else f"group {listing(small)}"
+        some = f"group{'s' * (len(small) > 1)} {listing(small)}"
+        which = "every group" if len(small) == len(table) else some
         notes.append(
             f"The variance is below {SMALL_VARIANCE} in {which}, so the chi-squared p-value is "
             "rough. Use fewer groups, or gofkit.check, which calibrates by simulation."
+        )
+    if method == "generalized" and model.is_binary and model.nobs < FEW_ROWS * model.n_params:
+        notes.append(
+            f"With a binary response and under {FEW_ROWS} rows for each coefficient, this test "
+            "rejects somewhat too often. gofkit.check calibrates it by simulation."
         )
     if method == "naive":
         notes.append("This test rejects too seldom if there are many coefficients.")

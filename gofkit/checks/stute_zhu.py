@@ -102,7 +102,8 @@ def stute_zhu_test(
     Examples
     --------
     >>> import gofkit as gk
-    >>> model = gk.studies.scenario("surjanovic_quadratic").sample(200, rng=1)  # a missing square
+    >>> curved = gk.studies.scenario("surjanovic_quadratic", strength=10)
+    >>> model = curved.sample(200, rng=1)  # Poisson counts, fitted without their square term
     >>> result = gk.stute_zhu_test(model)
     >>> result.pvalue < 0.05, result.upper_quantile
     (True, 0.99)

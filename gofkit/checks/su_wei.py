@@ -89,7 +89,8 @@ def su_wei_test(model: Any, *, n_resamples: int = 3999, rng: Seed = None) -> SuW
     Examples
     --------
     >>> import gofkit as gk
-    >>> model = gk.studies.scenario("surjanovic_quadratic").sample(200, rng=1)  # a missing square
+    >>> curved = gk.studies.scenario("surjanovic_quadratic", strength=10)
+    >>> model = curved.sample(200, rng=1)  # Poisson counts, fitted without their square term
     >>> result = gk.su_wei_test(model, n_resamples=199, rng=1)
     >>> result.pvalue < 0.05, result.paths.shape
     (True, (40, 200))

@@ -71,9 +71,14 @@ FROM_A_TABLE = Published(
     "0.988",
     note="The paper approximates this p-value from a printed table; ours is from the exact series.",
 )
+ON_THE_EDGE = Published(
+    "0.035",
+    note="Ours is 0.0355005, on the edge of rounding. R's glm, started from case 1's fit, "
+    "gives 0.03548 at its default tolerance and 0.0355005 at a strict one.",
+)
 TABLE_4: dict[int, tuple[Published | str, ...]] = {
     1: ("0.433", "0.675", "0.065", "0.118", LOWER_QUANTILE),
-    2: ("0.025", "0.275", "0.004", "0.035", FROM_A_TABLE),
+    2: ("0.025", "0.275", "0.004", ON_THE_EDGE, FROM_A_TABLE),
     3: ("0.050", "0.048", "0.031", "0.029", "0.002"),
 }
 

@@ -196,11 +196,12 @@ def test_one_huge_fitted_value_takes_one_group_and_leaves_the_rank_alone(far):
     assert result.pvalue > 0.01
 
 
-def test_small_variances_are_pointed_out_for_counts_only():
+def test_thin_data_are_pointed_out_for_discrete_responses_only():
     def notes(data, **family):
         return " ".join(gk.hosmer_lemeshow_test(gk.fit("y ~ x", data, **family)).notes)
 
     assert "below 5 in every group" in notes(sample("binomial", "logit", 60), family="binomial")
+    assert "too often" in notes(sample("binomial", "logit", 25), family="binomial")
     assert notes(sample(), family="poisson") == ""
     assert notes(sample().assign(y=lambda table: table["y"] / 1000)) == ""
 
