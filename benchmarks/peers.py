@@ -3,10 +3,13 @@
 The loops work on arrays, start each refit from the full fit, and keep the default tolerances.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import samples
 import statsmodels.api as sm
-from scipy import stats
+from scipy import linalg, stats
 from timing import Timing, timed, timed_in_r
 
 
@@ -51,19 +54,36 @@ def ios_r(n: int, *, resamples: int) -> Timing:
     return timed_in_r("ios", samples.crabs(n), count, share=share)
 
 
-def gof_statsmodels(n: int, *, resamples: int) -> Timing:
-    """The loop gets the same shortcut as gofkit: the statistic is n (kurtosis - 1)."""
+def by_sandwich(x: np.ndarray, residuals: np.ndarray) -> float:
+    """Var[GOF] as Koeneman and Cavanaugh write it, from the sandwich variance of sigma^2."""
+    n, variance = len(x), np.mean(residuals**2)
+    scores = np.column_stack(
+        [x * (residuals / variance)[:, None], (residuals**2 / variance - 1) / (2 * variance)]
+    )
+    bread = np.linalg.inv(linalg.block_diag(x.T @ x / variance, n / (2 * variance**2)))
+    return (n / variance) ** 2 * (bread @ (scores.T @ scores) @ bread)[-1, -1]
+
+
+def by_kurtosis(x: np.ndarray, residuals: np.ndarray) -> float:
+    """The same number by gofkit's shortcut, n (kurtosis - 1)."""
+    squares = residuals**2
+    return len(x) * (np.mean(squares**2) / np.mean(squares) ** 2 - 1)
+
+
+def gof_statsmodels(n: int, *, resamples: int, statistic: Callable[..., float]) -> Timing:
     y, x = samples.arrays(samples.regression(n, 2))
     rng, (count, share) = np.random.default_rng(1), few(resamples, n, 1_000_000)
 
-    def statistic(rows: np.ndarray) -> float:
-        squares = sm.OLS(y[rows], x[rows]).fit().resid ** 2
-        return n * (np.mean(squares**2) / np.mean(squares) ** 2 - 1)
+    def resample() -> float:
+        rows = rng.integers(n, size=n)
+        design = x[rows]
+        return statistic(design, sm.OLS(y[rows], design).fit().resid)
 
-    def work() -> float:
-        return np.mean([statistic(rng.integers(n, size=n)) for _ in range(count)])
+    return timed(lambda: np.mean([resample() for _ in range(count)]), share=share)
 
-    return timed(work, share=share)
+
+gof_by_sandwich = partial(gof_statsmodels, statistic=by_sandwich)
+gof_by_kurtosis = partial(gof_statsmodels, statistic=by_kurtosis)
 
 
 def pairs_statsmodels(n: int, *, resamples: int) -> Timing:

@@ -104,7 +104,7 @@ RACES = [
         "Var[GOF] test, 2 covariates, 2,000 resamples",
         (1_000, 10_000),
         gof,
-        {LOOP: "gof_statsmodels"},
+        {f"{LOOP}, sandwich": "gof_by_sandwich", f"{LOOP}, kurtosis": "gof_by_kurtosis"},
         tolerance=0.02,  # the resamples differ
         resamples=2000,
     ),
