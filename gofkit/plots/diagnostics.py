@@ -172,8 +172,8 @@ def leverage(model: Any, *, n_labels: int = 3, ax: Axes | None = None) -> Axes:
     """Plot standardized residuals against leverage, with contours of Cook's distance.
 
     A row moves the fit when it has both a large residual and a high leverage, so influential rows
-    lie towards the right-hand corners. The contours are at 0.5 and 1, or, when every row is far
-    inside those, in grey at smaller values. `gofkit.influence` has the numbers.
+    lie towards the right-hand corners. The contours are at 0.5 and 1, or, when those would be
+    off the plot, in grey at smaller values. `gofkit.influence` has the numbers.
 
     Parameters
     ----------
@@ -248,8 +248,9 @@ def _farthest(values: Array, eligible: Array, count: int) -> Array:
 
 def _add_legend(ax: Axes) -> None:
     if ax.get_legend_handles_labels()[0]:
-        low, high = ax.get_ylim()
-        ax.set_ylim(low, high + 0.15 * (high - low))
+        # Room for it, without fixing limits that another plot on a shared axis may need to widen.
+        ax.update_datalim([(0, ax.dataLim.y1 + 0.15 * ax.dataLim.height)], updatex=False)
+        ax.autoscale_view()
         ax.legend(**panels.LEGEND)
 
 

@@ -16,15 +16,17 @@ def draw_leverage(ax: Axes, table: pd.DataFrame, n_coefficients: int, n_labels: 
     draw_cloud(ax, h, r)
     right, low, high = min(1.15 * h.max(), 1.02), min(r.min(), -2.5), max(r.max(), 2.5)
     ax.set(xlim=(0, right), ylim=(low - 0.1 * (high - low), high + 0.25 * (high - low)))
-    draw_contours(ax, contour_levels(distance.max()), n_coefficients)
+    draw_contours(ax, contour_levels(right, max(high, -low), n_coefficients), n_coefficients)
     named = np.argsort(-distance, kind="stable")[:n_labels]
     ax.scatter(h[named], r[named], 45, np.where(distance[named] > 0.5, RED, INK), lw=0, zorder=3)
     name_points(ax, h[named], r[named], table.index[named])
 
 
-def contour_levels(largest: float) -> tuple[float, float]:
-    """The customary 0.5 and 1, divided by ten as often as it takes to bring them near the rows."""
-    scale = 10.0 ** min(0, np.floor(np.log10(5 * max(largest, 1e-12))))
+def contour_levels(leverage: float, residual: float, n_coefficients: int) -> tuple[float, float]:
+    """The customary 0.5 and 1, divided by ten until the first passes inside this corner."""
+    scale = 1.0
+    while cooks_contour(np.array(min(leverage, 1)), scale / 2, n_coefficients) > residual:
+        scale /= 10
     return scale / 2, scale
 
 

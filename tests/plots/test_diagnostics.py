@@ -149,6 +149,14 @@ def test_a_model_with_no_covariates_draws_on_the_axes_given():
     assert len(points(gk.plots.leverage(model, ax=axes[1]))) == 36
 
 
+def test_a_shared_axis_hides_no_point(data):
+    _, (left, right) = plt.subplots(1, 2, sharey=True)
+    gk.plots.residuals(gk.fit("y ~ x", data), ax=left)
+    data.loc["r7", "y"] = -40
+    gk.plots.residuals(gk.fit("y ~ x", data), ax=right)
+    assert right.get_ylim()[0] < points(right)[:, 1].min() < -5
+
+
 def test_bad_input_is_explained_and_leaves_no_empty_figure(data):
     model = gk.fit("y ~ x", data)
     saturated = gk.fit("y ~ g", {"y": [1, 2, 3], "g": list("abc")}, family="poisson")
