@@ -28,6 +28,9 @@ class PermutationResult(TermsResult):
 
     exact: bool
 
+    def facts(self) -> list[tuple[str, str]]:
+        return [fact for fact in super().facts() if not (self.exact and fact[0] == "resamples")]
+
     @property
     def meaning(self) -> str:
         return f"There is {strength(self.pvalue)} that the response depends on the covariates."
@@ -83,7 +86,8 @@ def permutation_test(
     if not callable(statistic):
         y = y - y.mean()  # F is the same, and keeps its digits when the mean dwarfs the spread
 
-    groups = _interchangeable_rows(model, by_design=not callable(statistic))
+    # There are always n arrangements or more, so beyond that the search for equal rows is wasted.
+    groups = _interchangeable_rows(model, not callable(statistic) and n <= n_resamples + 1)
     log_count = special.gammaln(n + 1) - special.gammaln(np.bincount(groups) + 1).sum()
     exact = bool(log_count < np.log(n_resamples + 1.5))
     notes = model.remarks
