@@ -72,7 +72,7 @@ def lay_out(
     """The column on the horizontal axis, the points of the curve, and the marked point."""
     n = design.n if design.fixed_n else n
     if design.strengths:
-        strengths = sorted({*design.strengths, *[design.true_at] * (design.true_at is not None)})
+        strengths = sorted(s for s in {*design.strengths, design.true_at} if s is not None)
         share = (position - POSITIONS[0]) / (POSITIONS[-1] - POSITIONS[0])
         design = design.at(strengths[round(share * (len(strengths) - 1))])
         if design.fixed_n or not against_n:
