@@ -1,8 +1,9 @@
 """What to try next. Another model is suggested only after it has been fitted and done better."""
 
+import warnings
 from functools import cached_property
 
-from gofkit.errors import GofkitError, listing
+from gofkit.errors import GofkitError, GofkitWarning, listing
 from gofkit.models import RegressionModel
 from gofkit.report.covariates import Omitted
 from gofkit.report.finding import Remedy
@@ -30,7 +31,8 @@ def robust_kind(model: RegressionModel) -> str | None:
     """The best sandwich that this model allows: HC3 fails at a row of leverage 1."""
     for kind in ("HC3", "HC1"):
         try:
-            coefficient_table(model, kind=kind)
+            with warnings.catch_warnings(action="ignore", category=GofkitWarning):
+                coefficient_table(model, kind=kind)
         except GofkitError:
             continue
         return kind

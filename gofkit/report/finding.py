@@ -16,7 +16,6 @@ CHAPTERS = {
     "five_failures": "Five ways a linear model fails",
     "white_breusch_pagan": "White, Breusch-Pagan and the information matrix",
     "hosmer_lemeshow": "From Hosmer-Lemeshow to any GLM",
-    "cumulative_residuals": "Cumulative residuals",
     "in_and_out_of_sample": "In and out of sample",
     "which_test": "Which test sees what",
 }

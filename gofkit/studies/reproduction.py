@@ -67,7 +67,12 @@ def reproduce(
     >>> import gofkit as gk
     >>> gk.studies.reproduce("yin_ma", folder="my_results", n_jobs=-1)  # doctest: +SKIP
     """
-    studies, folder = find_studies(study), Path(folder)
+    run_studies(find_studies(study), Path(folder), n_jobs)
+    return stored(study, folder=folder)
+
+
+def run_studies(studies: list[Study], folder: Path, n_jobs: int | None) -> None:
+    """Bring each study's file up to date, saving it after every cell."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -82,7 +87,6 @@ def reproduce(
                 if cell.name in cells:
                     write(path, [cells[each.name] for each in one.cells if each.name in cells])
                 bar.update()
-    return stored(study, folder=folder)
 
 
 def stored(

@@ -51,8 +51,11 @@ class Influence(Aspect):
         )
         remedies = []
         if isinstance(model, RegressionModel):
-            without = _without(adviser, model.index[culprits].tolist()) + adviser.huber()
+            without, gain = _without(adviser, model.index[culprits].tolist())
             wider = adviser.best(adviser.other_families())
+            # The wrong family makes outliers of ordinary rows, and then it is the one to blame.
+            is_cause &= not any((remedy.aic_gain or 0) > gain for remedy in wider)
+            without += adviser.huber()
             remedies = without + wider if is_cause else wider + without
         code = f'gk.ios_test(model, method="{self.method}").contributions.nlargest(5)'
         look = Remedy("Check these rows against the source of the data.", code)
@@ -92,15 +95,19 @@ def _exact_is_quick(model: Model) -> bool:
     return model.nobs * model.n_params <= (120 if model.family.dispersion_name else 400)
 
 
-def _without(adviser: Adviser, labels: list[int | str]) -> list[Remedy]:
-    """Refit without the rows, where their labels can be written in code and name only them."""
+def _without(adviser: Adviser, labels: list[int | str]) -> tuple[list[Remedy], float]:
+    """Refit without the rows, where their labels can be written in code and name only them.
+
+    Also say how much better the other rows then fit, on the scale of the AIC.
+    """
     if not (adviser.recipe.table.index.is_unique and all(type(x) in (int, str) for x in labels)):
-        return []
-    recipe = adviser.recipe.without_rows(labels)
-    if recipe.fitted() is None:
-        return []
+        return [], 0
+    recipe, model = adviser.recipe.without_rows(labels), adviser.model
+    if (rest := recipe.fitted()) is None:
+        return [], 0
     advice = (
         f"Check {name_rows(labels)} against the source of the data. If all is in order, report "
         "the fit both ways: never drop a row only because it fits badly."
     )
-    return [Remedy(advice, f"{recipe.code('without')}\ngk.coefficient_table(without)")]
+    remedy = Remedy(advice, f"{recipe.code('without')}\ngk.coefficient_table(without)")
+    return [remedy], 2 * (rest.loglik * model.nobs / rest.nobs - model.loglik)

@@ -1,0 +1,119 @@
+"""The size and the power of `check`, beside those of the single tests within it.
+
+The results are stored. To compute them again, run ``python tools/power_map.py``.
+"""
+
+import math
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gofkit.checks.bootstrap_pearson import bootstrap_pearson_test
+from gofkit.models import Model, fit_arrays
+from gofkit.options import Seed
+from gofkit.report.battery import check
+from gofkit.studies import Scenario, scenario
+from gofkit.studies.published import Cell, Study
+from gofkit.studies.reproduction import read_cells
+
+FOLDER = Path(__file__).parent / "results"
+RESAMPLES = 199
+# The battery's tests, by how their names begin. Several of one kind count as one, by Bonferroni.
+KINDS = (
+    *("Grouped", "Cumulative", "Curvature", "Link", "Interactions", "Dispersion", "Spread"),
+    *("Excess zeros", "Anderson-Darling", "Skewness", "Kurtosis", "IOS"),
+)
+TRUE_MODELS = ("normal", "poisson", "logistic", "binomial", "gamma", "negative_binomial")
+# Each source's alternatives, at their default strengths, with a sample size.
+ALTERNATIVES = {
+    "katsevich_non_normal": 50,
+    "katsevich_heteroskedastic": 50,
+    "katsevich_correlated": 100,
+    "katsevich_curved": 50,
+    "katsevich_confounded": 100,
+    "katsevich_outliers": 50,
+    "koeneman_2": 250,
+    "koeneman_3": 250,
+    "koeneman_4": 250,
+    "koeneman_5": 250,
+    "surjanovic_quadratic": 100,
+    "surjanovic_overdispersion": 100,
+    "surjanovic_interaction": 100,
+    "surjanovic_sqrt_link": 100,
+    "surjanovic_identity_link": 100,
+    "yin_ma_linear_t": 150,
+    "yin_ma_linear_square": 150,
+    "yin_ma_poisson_square": 150,
+    "yin_ma_negative_binomial": 150,
+    "yin_ma_logistic_square": 150,
+    "yin_ma_exponential_link": 150,
+    "presnell_boos_leukemia_wrong_family": 33,
+    "presnell_boos_free_throws": 23,
+}
+
+
+def true_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
+    """Three covariates (normal, uniform and binary), and a response that follows the model."""
+    x = np.column_stack([rng.normal(size=n), rng.uniform(-1, 1, n), rng.integers(2, size=n)])
+    eta = x @ [0.5, -0.5, 0.5]
+    mean, chance = np.exp(1 + eta), 1 / (1 + np.exp(-eta))
+    match kind:
+        case "normal":
+            return fit_arrays(eta + rng.normal(size=n), x)
+        case "poisson":
+            return fit_arrays(rng.poisson(mean), x, family=kind)
+        case "logistic":
+            return fit_arrays(rng.binomial(1, chance), x, family="binomial")
+        case "binomial":
+            trials = rng.integers(2, 16, size=n)
+            return fit_arrays(rng.binomial(trials, chance), x, family=kind, trials=trials)
+        case "gamma":
+            return fit_arrays(rng.gamma(2, mean / 2), x, family=kind)
+    return fit_arrays(rng.negative_binomial(2, 2 / (2 + mean)), x, family="negative_binomial")
+
+
+def battery(model: Model, rng: Seed = None) -> list[float]:
+    """The overall p-value, the smallest unadjusted one, and then one for each kind of test."""
+    report = check(model, n_resamples=RESAMPLES, rng=rng)
+    plain = report.table["pvalue"]
+    kinds = (plain[plain.index.str.startswith(kind)] for kind in KINDS)
+    each = [min(1, len(found) * found.min()) if len(found) else math.nan for found in kinds]
+    return [report.pvalue, report.statistic, *each]
+
+
+def studies() -> list[Study]:
+    tests = {("check", "Any alarm", *KINDS): battery}
+    nulls = [Scenario(kind, partial(true_model, kind=kind)) for kind in TRUE_MODELS]
+    sizes = [Cell(null, tests, n=n, n_simulations=1000) for null in nulls for n in (50, 500)]
+    more = {**tests, "Bootstrap Pearson": bootstrap_pearson_test}
+    powers = [
+        Cell(scenario(name), more, n=n, n_simulations=400) for name, n in ALTERNATIVES.items()
+    ]
+    return [Study("size", "True models", sizes), Study("power", "Wrong models", powers)]
+
+
+def power_map() -> pd.DataFrame:
+    """How often `check`, and each test within it, rejects at the 5% level in stored simulations.
+
+    Returns
+    -------
+    DataFrame
+        ``study`` is ``"size"`` (the model is true) or ``"power"`` (a source's alternative). For
+        each ``scenario``, ``n`` and ``test`` there are the rejection ``rate``, its ``std_error``,
+        ``n_simulations`` and ``n_failed``. The test ``"check"`` is the overall p-value, and
+        ``"Any alarm"`` the smallest p-value without adjustment. Each check had 199 resamples.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> rates = gk.report.power_map()
+    >>> len(rates.query("study == 'size' and test == 'check'"))
+    12
+    """
+    files = {study: read_cells(FOLDER / f"{study}.csv") for study in ("size", "power")}
+    parts = [rows.assign(study=study) for study, cells in files.items() for rows in cells.values()]
+    table = pd.concat(parts).rename(columns={"value": "rate"}).dropna(subset="rate")
+    columns = ["study", "scenario", "n", "test", "rate", "std_error", "n_simulations", "n_failed"]
+    return table[columns].reset_index(drop=True)

@@ -1,0 +1,208 @@
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import stats
+
+import gofkit as gk
+from gofkit import arrays
+from gofkit.models import fit_arrays
+from gofkit.report import operating_rates
+from gofkit.studies.reproduction import is_current, read_cells
+
+
+def check(model, **options):
+    return gk.check(model, **{"n_resamples": 199, "rng": 1, **options})
+
+
+def run_advice(report, model, data):
+    """Run every piece of code in the report, as its reader would."""
+    codes = {remedy.code: remedy for each in report.findings for remedy in each.remedies}
+    assert codes
+    for code, remedy in codes.items():
+        names = {"gk": gk, "model": model, "data": data}
+        with warnings.catch_warnings(action="ignore", category=gk.GofkitWarning):
+            exec(code.replace("check(better)", "check(better, n_resamples=39)"), names)
+        if remedy.aic_gain is not None:
+            assert report.model.aic - names["better"].aic == pytest.approx(remedy.aic_gain)
+
+
+@pytest.mark.parametrize(
+    ("response", "family", "headline", "advice"),
+    [
+        ("curved", "normal", "curved in z", "I(z**2)"),
+        ("interacting", "normal", "effect of x depends on z", "x:z"),
+        ("fanned", "normal", "spread changes with z", "HC3"),
+        ("heavy", "normal", "tails are heavier", "huber"),
+        ("light", "normal", "tails are lighter", "HC3"),
+        ("outlier", "normal", "leans on row 'r7'", "drop(index=['r7'])"),
+        ("logged", "normal", "", '"lognormal"'),
+        ("overdispersed", "poisson", "overdispersion", '"negative_binomial"'),
+        ("underdispersed", "poisson", "underdispersion", "HC3"),
+        ("inflated", "negative_binomial", "too many zeros", "I(inflated > 0)"),
+        ("binary_curved", "binomial", "curved in z", "I(z**2)"),
+        ("clumped", "binomial", "overdispersion", '"beta_binomial"'),
+    ],
+)
+def test_each_fault_is_named_first_and_its_advice_runs(table, response, family, headline, advice):
+    trials = "trials" if response == "clumped" else None
+    model = gk.fit(f"{response} ~ x + z", table, family=family, trials=trials)
+    report = check(model)
+    first = report.findings[0]
+    assert report.pvalue <= 0.05
+    assert headline in first.headline
+    assert advice in first.remedies[0].code
+    assert first.effect.grade != "trivial"
+    assert len(first.rows) == 5
+    assert set(first.rows.index) <= set(table.index)
+    assert first.headline in report.verdict
+    run_advice(report, model, table)
+    assert all(finding.plot().get_xlabel() for finding in report.findings)
+
+
+def test_a_correct_model_is_not_said_to_fit(table):
+    report = check(gk.fit("poisson ~ x + group", table, family="poisson"))
+    assert report.findings == ()
+    assert report.verdict.startswith("No evidence of lack of fit")
+    assert "does not show that the model is right" in report.verdict
+    assert (report.table["adjusted_pvalue"] >= report.table["pvalue"]).all()
+    assert report.pvalue == report.table["adjusted_pvalue"].min()
+
+
+def test_a_slight_departure_in_many_rows_reads_as_trivial():
+    rng = np.random.default_rng(2)
+    x = rng.normal(size=50_000)
+    mean = np.exp(1 + 0.2 * x)
+    model = fit_arrays(rng.negative_binomial(50, 50 / (50 + mean)), x, family="poisson")
+    report = check(model, n_resamples=59)
+    assert report.pvalue <= 0.05
+    assert {finding.effect.grade for finding in report.findings} == {"trivial"}
+    assert "trivial" in report.headline
+    assert "10,000 rows" in report.not_run["Shape, on every row"]
+
+
+@pytest.mark.parametrize("way", ["formula", "outside name", "arrays", "given exposure"])
+def test_advice_runs_however_the_model_was_made(table, way):
+    table = table.rename(columns={"z": "class"})
+    y, x = table["overdispersed"], sm.add_constant(table[["x", "class"]])
+    if way == "formula":
+        model = smf.poisson("overdispersed ~ x + C(group)", table).fit(disp=0)
+    elif way == "outside name":
+        model = smf.poisson("overdispersed ~ stats.zscore(x)", table).fit(disp=0)
+    elif way == "arrays":
+        model = sm.GLM(y, x, family=sm.families.Poisson()).fit()
+    else:
+        model = gk.fit("overdispersed ~ x", table, family="poisson", exposure=table.time.to_numpy())
+    report = check(model)
+    assert "negative binomial" in report.verdict
+    run_advice(report, model, table)
+
+
+@pytest.mark.parametrize("name", ["class", "a b", "a:b", "print('ran') or 1", 'q")', "año $"])
+def test_a_column_s_name_is_never_run_as_code(table, name, capsys):
+    table = table.rename(columns={"z": name})
+    model = gk.fit(f"curved ~ x + `{name}`", table)
+    report = check(model)
+    assert report.findings[0].headline == f"The mean is curved in {name}"
+    assert report.findings[0].remedies[0].aic_gain > 20
+    run_advice(report, model, table)
+    assert "ran" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("formula", "options"),
+    [
+        ("normal ~ 1", {}),
+        ("normal ~ 0 + x", {}),
+        ("normal ~ group", {}),
+        ("curved ~ group * x + bs(z, df=4)", {}),
+        ("logged ~ x", {"family": "lognormal", "exposure": "time"}),
+        ("logged ~ x", {"family": "exponential"}),
+        ("logged ~ z", {"family": "gamma", "link": "inverse"}),
+        ("logged ~ x", {"family": "inverse_gaussian"}),
+        ("poisson ~ 1", {"family": "poisson", "exposure": "time"}),
+        ("poisson ~ x", {"family": "negative_binomial"}),
+        ("binary ~ x + group", {"family": "binomial", "link": "cloglog"}),
+        ("clumped ~ z", {"family": "beta_binomial", "trials": "trials"}),
+        ("clumped ~ x", {"family": "heckman_willis", "trials": 12}),
+        ("normal + heavy + logged ~ x", {"family": "multivariate_normal"}),
+    ],
+)
+def test_every_kind_of_model_gets_a_whole_report(table, formula, options):
+    model = gk.fit(formula, table, **options)
+    report = check(model, n_resamples=59)
+    assert np.isfinite(report.table.drop(columns="aspect").to_numpy(dtype=float)).all()
+    assert "undefined" not in str(report.not_run)
+    assert not set(report.not_run) & set(report.table.index)
+    assert "<img" in report.to_html()
+    if report.findings:
+        run_advice(report, model, table)
+
+
+def test_a_row_that_alone_decides_a_coefficient_is_handled_and_named(table):
+    table.loc["r3", "group"] = "lonely"
+    report = check(gk.fit("normal ~ x + z + group", table))
+    assert "'r3'" in report.not_run["IOS"]
+    assert "IOS (asymptotic)" in report.table.index
+    with pytest.warns(gk.GofkitWarning, match="'r3'"):
+        assert "HC1_std_error" in report.coefficients
+
+
+def test_a_custom_model_is_checked_for_what_it_can_be(table):
+    model = gk.custom_model(
+        table["heavy"],
+        log_density=lambda y, theta: stats.norm.logpdf(y, theta[0], np.exp(theta[1])),
+        sample=lambda theta, rng: rng.normal(theta[0], np.exp(theta[1]), len(table)),
+        start=[0, 0],
+    )
+    report = check(model, n_resamples=39)
+    assert list(report.table.index) == ["IOS (asymptotic)"]
+    assert "cdf" in report.not_run["Shape"]
+    assert "Finding 1" in report.to_html()
+
+
+def test_one_seed_gives_one_report_and_every_report_has_a_seed(table, monkeypatch):
+    model = gk.fit("poisson ~ x", table, family="poisson")
+    first = check(model, rng=None)
+    monkeypatch.setattr(arrays, "BLOCK_SIZE", 2000)
+    pd.testing.assert_frame_equal(check(model, rng=first.seed).table, first.table)
+    assert not check(model, rng=first.seed + 1).table.equals(first.table)
+
+
+def test_failed_refits_are_counted_shown_and_warned_of_once():
+    data = pd.DataFrame({"x": np.arange(14), "y": [0, 0, 0, 0, 0, 1, 0, 1, 0, 1, 1, 1, 1, 1]})
+    with pytest.warns(gk.GofkitWarning, match="could not be refitted") as caught:
+        report = check(gk.fit("y ~ x", data, family="binomial"))
+    assert len(caught) == 1
+    assert report.n_failed == 199 - len(report.null_distribution) > 0
+    assert report.conservative_pvalue > report.pvalue
+    assert report.failures in " ".join(str(report).split())
+
+
+def test_what_cannot_be_checked_is_refused_with_the_reason(table):
+    with pytest.raises(gk.NotApplicable, match="nothing in it can fail"):
+        check(gk.fit("binary ~ group", table, family="binomial"))
+    with pytest.raises(gk.NotApplicable, match="too few rows"):
+        check(gk.fit("normal ~ x + z", table.head(5)))
+    with pytest.raises(gk.GofkitError, match="at least 39"):
+        check(gk.fit("normal ~ x", table), n_resamples=10)
+    with pytest.raises(gk.GofkitError, match="fitted model"):
+        check(table)
+
+
+def test_the_stored_sizes_are_within_simulation_error_of_five_per_cent():
+    rates = gk.report.power_map().query("study == 'size' and test == 'check'")
+    assert len(rates) == 12
+    errors = np.sqrt(0.05 * 0.95 / (rates["n_simulations"] - rates["n_failed"]))
+    assert (np.abs(rates["rate"] - 0.05) <= 3 * errors).all()
+
+
+@pytest.mark.filterwarnings("ignore::gofkit.errors.GofkitWarning")
+@pytest.mark.parametrize("study", operating_rates.studies(), ids=lambda study: study.name)
+def test_the_stored_rates_come_from_this_code(study):
+    stored = read_cells(operating_rates.FOLDER / f"{study.name}.csv")
+    stale = [cell.name for cell in study.cells if not is_current(study, cell, stored[cell.name])]
+    assert stale == [], "run tools/power_map.py"
