@@ -11,6 +11,7 @@ from tornado.web import HTTPError, RequestHandler
 from voila.app import Voila
 
 from gofkit import widgets
+from gofkit.course.serve import LARGEST_UPLOAD
 
 # In the order of the book. Any other dashboard comes after these.
 FIRST = (
@@ -52,8 +53,11 @@ class ThumbnailHandler(RequestHandler):
 
 class Gallery(Voila):
     def init_settings(self) -> dict[str, Any]:
-        # Refuse a request made under another host name, as JupyterLab does.
-        return {**super().init_settings(), "allow_remote_access": False}
+        return {
+            **super().init_settings(),
+            "allow_remote_access": False,  # refuse a request made under another host name
+            "websocket_max_message_size": LARGEST_UPLOAD,
+        }
 
     def init_handlers(self) -> list[Any]:
         ours = [("/", GalleryHandler), (r"/thumbnails/(\w+)\.png", ThumbnailHandler)]

@@ -28,6 +28,8 @@ LOOPBACK = "127.0.0.1"
 # Voila's template, and a kernel whose "python" Jupyter reads as the interpreter that runs it.
 JUPYTER_DATA = Path(__file__).with_name("jupyter")
 SECONDS_TO_STOP = 10
+# An upload is one message, and past Tornado's own limit of 10 MB it would vanish without a word.
+LARGEST_UPLOAD = 2**30
 
 
 def lecture(*, port: int | None = None, open_browser: bool = True) -> None:
@@ -91,6 +93,7 @@ def lab(
         f"--ServerApp.ip={LOOPBACK}",
         f"--ServerApp.port={port}",
         "--ServerApp.port_retries=0",
+        f"--ServerApp.tornado_settings={ {'websocket_max_message_size': LARGEST_UPLOAD} }",
         "--ServerApp.allow_root=True",  # as in a container
         # These three would otherwise reach for the network.
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",

@@ -1,0 +1,112 @@
+"""The form's logic, without a browser."""
+
+import base64
+import datetime
+import io
+import re
+from functools import partial
+
+import pandas as pd
+import pytest
+
+import gofkit as gk
+from gofkit.widgets import _own_data, _own_data_form
+
+STEAM = gk.datasets.load("steam")[["steam", "temperature", "wind"]]
+
+
+@pytest.fixture
+def form(monkeypatch):
+    monkeypatch.setattr(_own_data_form, "check", partial(gk.check, n_resamples=39))
+    monkeypatch.setattr(_own_data, "DOWNLOADS", {".json": "JSON"})
+    return _own_data_form.Form()
+
+
+def send(form, content, name="mine.csv"):
+    content = content.encode() if isinstance(content, str) else content
+    when = datetime.datetime(2024, 1, 1, tzinfo=datetime.UTC)
+    sent = {"name": name, "type": "", "size": len(content), "last_modified": when}
+    form.upload.value = [{**sent, "content": memoryview(content)}]
+
+
+def has_report(form):
+    assert ("gofkit-report" in form.panel.value) == bool(form.downloads.value)
+    return bool(form.downloads.value)
+
+
+@pytest.mark.parametrize("label", _own_data.EXAMPLES)
+def test_each_example_gives_a_report_on_its_model(form, label):
+    assert form.run.disabled
+    form.example.value = example = _own_data.EXAMPLES[label]
+    form.run.click()
+    assert has_report(form)
+    assert f"{example.family} model" in form.panel.value
+    assert _own_data.formula(example.response, example.predictors) in form.panel.value
+
+
+def test_the_download_is_the_report_that_python_gives(form, monkeypatch):
+    monkeypatch.setattr(_own_data, "DOWNLOADS", {".html": "Web page"})
+    send(form, STEAM.to_csv(sep=";", decimal=",", index=False))
+    form.response.value, form.predictors.value = "steam", ["temperature"]
+    form.family.value, form.exposure.value = "gamma", "wind"
+    form.run.click()
+    name, encoded = re.search(r'download="(.*?)" .*base64,(.*?)"', form.downloads.value).groups()
+    model = gk.fit("steam ~ temperature", STEAM, family="gamma", exposure="wind")
+    expected = gk.check(model, n_resamples=39, rng=_own_data.SEED)
+    page = base64.b64decode(encoded).decode()
+    assert name == "mine-report.html"
+    assert all(part in page for part in [expected.headline, model.title, "mine.csv"])
+
+
+def test_every_change_clears_the_report(form, monkeypatch):
+    monkeypatch.setattr(gk.Report, "_repr_html_", lambda _: "gofkit-report")
+    send(form, STEAM.to_csv(index=False))
+    form.response.value = "steam"
+    changes = [
+        (form.predictors, ["wind"]),
+        (form.family, "gamma"),
+        (form.exposure, "temperature"),
+        (form.link, "inverse"),
+        (form.response, "wind"),
+        (form.reading["missing"], "-99"),
+        (form.example, _own_data.EXAMPLES["Beetle deaths"]),
+        (form.trials, ""),
+    ]
+    for control, value in changes:
+        form.run.click()
+        assert has_report(form), control.description
+        control.value = value
+        assert not has_report(form), control.description
+    form.run.click()
+    assert "give the trials" in form.panel.value
+    assert not form.run.disabled
+
+
+def test_a_file_that_cannot_be_read_leaves_nothing_of_the_last_one(form):
+    form.example.value = _own_data.EXAMPLES["Steam use"]
+    send(form, "x;y\n1.234;1\n2.500;2\n")
+    assert "could be 1.234 or 1234" in form.panel.value
+    assert "--decimal" not in form.panel.value
+    assert form.run.disabled and form.predictors.options == ()
+    form.reading["decimal"].value = "comma"
+    assert form.table["x"].tolist() == [1234, 2500]
+    send(form, b"PK\x03\x04 and no more")
+    assert "It is damaged" in form.panel.value
+
+
+def test_a_corrected_file_keeps_the_model(form):
+    send(form, "x,y\n1,2\nlost,3\n4,5\n")
+    form.response.value, form.predictors.value = "y", ["x"]
+    assert "row 3 of the file" in form.panel.value
+    send(form, "x,y\n1,2\n2,3\n4,5\n")
+    assert form.formula == "y ~ x"
+    assert "gofkit-warning" not in form.panel.value
+
+
+def test_a_workbooks_sheets_are_offered(form):
+    with pd.ExcelWriter(saved := io.BytesIO()) as book:
+        STEAM.to_excel(book, sheet_name="steam", index=False)
+        STEAM.add_prefix("old ").to_excel(book, sheet_name="old", index=False)
+    send(form, saved.getvalue(), "mine.xlsx")
+    form.reading["sheet"].value = "old"
+    assert form.predictors.options == ("old steam", "old temperature", "old wind")
