@@ -132,7 +132,8 @@ def draw_pvalues(ax: Axes, runs: pd.DataFrame, index: int, count: int) -> None:
         plot_pvalues(runs, color=PALETTE[index], ax=ax)
         ax.set_ylim(0, 1.05 * ax.patches[0].get_data().values.max())  # type: ignore[attr-defined]
     else:
-        reason = textwrap.fill(runs["reason"].iloc[0], 42, max_lines=lines, placeholder=" …")
+        cause = runs["reason"].iloc[0].split(". ")[0].rstrip(".") + "."
+        reason = textwrap.fill(cause, 42, max_lines=lines, placeholder=" …")
         ax.text(0.02, 0.5, reason, size=11, color=INK, va="center", transform=ax.transAxes)
     ax.set_title(f"{SYMBOLS[index]} {runs['test'].iloc[0]}", color=PALETTE[index])
     ax.set(xlabel="p-values at the dotted line" * last, ylabel="", xlim=(0, 1), yticks=[])
@@ -181,7 +182,7 @@ dashboard = Dashboard(
         Choice("third", "Third test", OPTIONAL_TESTS, default="Breusch-Pagan"),
         Slider("n", "Rows, n", SIZES, default=100, active=has_sizes),
         Slider("position", "Strength, in steps", POSITIONS, default=4, active=has_strengths),
-        Slider("n_simulations", "Data sets at each point", [20, 50, 200, 1000], default=200),
+        Slider("n_simulations", "Data sets", [20, 50, 200, 1000], default=200),
         Toggle("against_n", "Curve against n", active=lambda v: has_sizes(v) and has_strengths(v)),
     ],
     presets=[
