@@ -208,6 +208,8 @@ def reproduce(
     if jobs == 0 or jobs < -1:
         raise GofkitError(f"--jobs must be a number of workers, or -1 for all cores, not {jobs}.")
     folder = Path(os.path.expanduser(folder))
+    # After Ctrl-C, a process of Python's own would complain of the locks that the workers held.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     try:
         results = gk.studies.reproduce(study, folder=folder, n_jobs=jobs)
     except KeyboardInterrupt:

@@ -53,6 +53,8 @@ def lecture(*, port: int | None = None, open_browser: bool = True) -> None:
         f"--Voila.ip={LOOPBACK}",
         f"--Voila.port={port}",
         "--Voila.port_retries=0",
+        # Other JupyterLab extensions that happen to be installed may fail in voila.
+        "--VoilaConfiguration.extension_allowlist=@voila-dashboards/widgets-manager8",
     ]
     with _until_interrupted(), _server(arguments, port) as server:
         print(f"The dashboards are at {address}\nCtrl-C stops them.", flush=True)

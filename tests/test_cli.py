@@ -1,0 +1,182 @@
+"""The `gofkit` command. Its `datasets` is tested with the downloads, its servers in a browser."""
+
+import os
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gofkit as gk
+from gofkit.cli import main
+from gofkit.course import serve
+from gofkit.studies import Scenario, reproduction
+from gofkit.studies.published import SLICE, Cell, Study
+
+QUICK = ["--resamples", "99", "--seed", "1"]
+
+
+@pytest.fixture
+def gofkit(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main(list(arguments))
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stopped.value.code, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def counts(tmp_path, monkeypatch):
+    """Overdispersed counts, saved as a German spreadsheet saves them, in the current folder."""
+    rng = np.random.default_rng(1)
+    x, days = rng.uniform(0, 2, 120).round(2), rng.integers(1, 4, 120)
+    y = rng.negative_binomial(1.5, 1.5 / (1.5 + days * np.exp(1 + 0.6 * x)))
+    table = pd.DataFrame({"Fälle": y, "dose mg": x, "days": days, "all": y + days})
+    monkeypatch.chdir(tmp_path)
+    table.to_csv("counts.csv", sep=";", decimal=",", index=False)
+    return table
+
+
+def test_check_names_overdispersion_and_writes_the_report(gofkit, tmp_path):
+    model = ["Fälle ~ `dose mg`", "--family", "poisson", "--exposure", "days"]
+    done = gofkit("check", "counts.csv", *model, *QUICK, "-o", "report.html")
+    assert (done.status, done.err) == (0, "")
+    for text in [done.out, (tmp_path / "report.html").read_text(encoding="utf-8")]:
+        assert "overdispers" in " ".join(text.lower().split())
+        assert "negative binomial" in " ".join(text.split())
+    assert sorted(os.listdir()) == ["counts.csv", "report.html"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"family": "binomial", "link": "probit", "trials": "all"},
+        {"family": "negative_binomial", "offset": "days"},
+    ],
+)
+def test_check_prints_what_python_gives(gofkit, counts, options):
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    done = gofkit("check", "counts.csv", "Fälle ~ `dose mg`", *flags, *QUICK)
+    model = gk.fit("Fälle ~ `dose mg`", counts.set_axis(counts.index + 2), **options)
+    assert done.status == 0
+    assert done.out.startswith(str(gk.check(model, n_resamples=99, rng=1)))
+    assert os.listdir() == ["counts.csv"]
+
+
+def test_the_reading_options_reach_the_file_and_the_reports_code(gofkit, counts, tmp_path):
+    counts.loc[3, "days"] = -99
+    counts.to_csv("odd.txt", sep=":", decimal=",", index=False, encoding="cp850")
+    reading = "--separator : --decimal comma --encoding cp850 --header 1 --missing -99"
+    done = gofkit("check", "odd.txt", "Fälle ~ days", *reading.split(), *QUICK, "-o", "r.md")
+    assert "Dropped 1 of 120 rows for missing values: row 5." in done.out
+    assert "separator=':', decimal='comma'" in (tmp_path / "r.md").read_text(encoding="utf-8")
+    counts.to_excel("book.xlsx", sheet_name="2024", index=False)
+    done = gofkit("check", "book.xlsx", "Fälle ~ 1", "--sheet", "2024", *QUICK, "-o", "r.json")
+    assert "book.xlsx" in (tmp_path / "r.json").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["check", "count.csv", "y ~ x"], "Did you mean 'counts.csv'?"),
+        (["check", "counts.csv", "Fälle ~ dayz"], "Did you mean 'days'?"),
+        (["check", "counts.csv", "Fälle ~ dose mg"], "backticks"),
+        (["check", "counts.csv", "Fälle"], "has no '~'"),
+        (["check", "counts.csv", "Fälle ~ lg(days)"], "cannot be evaluated"),
+        (["check", "counts.csv", "Fälle ~ 1", "--family", "poison"], "Did you mean 'poisson'?"),
+        (["check", "counts.csv", "Fälle ~ 1", "--exposure", "day"], "Did you mean 'days'?"),
+        (["check", "counts.csv", "Fälle ~ 1", "--seed", "-1"], "--seed"),
+        (["check", "counts.csv", "Fälle ~ 1", "--resamples", "few"], "--resamples"),
+        (["check", "counts.csv", "Fälle ~ 1", "--sheet", "2"], "has no sheets"),
+        (["check", "counts.csv"], "FORMULA"),
+        # These come before the formula is looked at, and so before any work.
+        (["check", "counts.csv", "?", "-o", "report.pdf"], ".html, .docx, .md or .json"),
+        (["check", "counts.csv", "?", "-o", "nowhere/report.html"], "no folder 'nowhere'"),
+        (["check", "counts.csv", "?", "-o", "./counts.csv"], "would overwrite your data"),
+        (["lecture", "--port", "70000"], "at most 65535"),
+        (["notebooks", "counts.csv"], "Cannot copy the notebooks"),
+        (["reproduce", "presnel_boos"], "Did you mean 'presnell_boos'?"),
+        (["reproduce", "--jobs", "0"], "--jobs must be"),
+        (["chek"], "No such command"),
+    ],
+)
+def test_bad_input_gets_status_2_and_a_short_message(gofkit, arguments, message):
+    done = gofkit(*arguments)
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
+    assert len(done.err.splitlines()) <= 4
+    assert os.listdir() == ["counts.csv"]
+
+
+def test_the_data_are_not_overwritten_under_another_name(gofkit):
+    os.link("counts.csv", "same.md")
+    assert "would overwrite" in gofkit("check", "counts.csv", "Fälle ~ 1", "-o", "same.md").err
+
+
+def test_an_ascii_console_gets_plain_warnings_and_no_control_characters(counts):
+    counts["all"] = ["\x1b[2J"] + [1] * 119
+    counts["kind"] = ["a", "\x1b[2J日"] * 60
+    counts.to_csv("counts.csv", index=False)
+    command = [sys.executable, "-m", "gofkit", "check", "counts.csv", "kind ~ Fälle", *QUICK]
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    done = subprocess.run([*command, "--family=binomial"], capture_output=True, env=environment)
+    assert done.returncode == 0
+    assert b"kind ~ Falle" in done.stdout and rb"\u65e5" in done.stdout
+    assert b"\x1b" not in done.stdout + done.stderr
+    (warning,) = done.stderr.splitlines()
+    assert warning.startswith(b"Warning: The column 'all' holds numbers, but row 2")
+
+
+def test_help_and_version_load_no_heavy_library(gofkit):
+    assert gofkit("--version").out == f"gofkit {gk.__version__}\n"
+    script = "import sys, gofkit.cli; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_the_servers_get_their_options(gofkit, monkeypatch):
+    calls = []
+    for name in ["lecture", "lab"]:
+        monkeypatch.setattr(serve, name, lambda *folder, **options: calls.append((folder, options)))
+    gofkit("lecture")
+    gofkit("lab", "mine", "--port", "9000", "--no-browser")
+    assert calls[0] == ((), {"port": None, "open_browser": True})
+    assert (str(*calls[1][0]), calls[1][1]) == ("mine", {"port": 9000, "open_browser": False})
+
+
+def test_notebooks_keeps_a_changed_copy_unless_forced(gofkit, tmp_path):
+    assert "without their solutions" in gofkit("notebooks", "course", "--student").out
+    copy = next(tmp_path.glob("course/chapters/*.ipynb"))
+    assert '"solution"' not in copy.read_text(encoding="utf-8")
+    copy.write_text("my answers")
+    assert (gofkit("notebooks", "course").status, copy.read_text()) == (2, "my answers")
+    assert gofkit("notebooks", "course", "--force").status == 0
+    assert '"cells"' in copy.read_text(encoding="utf-8")
+
+
+def test_reproduce_lists_the_studies(gofkit):
+    assert "presnell_boos_table3" in gofkit("reproduce", "presnell_boos", "--list").out
+
+
+def test_reproduce_stops_and_carries_on(gofkit, monkeypatch):
+    drawn = []
+
+    def draw(n, rng):
+        drawn.append(n)
+        if n == 2 and drawn.count(2) == 1:
+            raise KeyboardInterrupt
+        return rng.random()
+
+    options = {"n_simulations": 40, "published": {"p": 0.05}}
+    cells = [Cell(Scenario("toy", draw), {"p": lambda u: u}, n=n, **options) for n in (1, 2)]
+    monkeypatch.setattr(reproduction, "find_studies", lambda _: [Study("toy", "A toy", cells)])
+    monkeypatch.setenv("PYTHONWARNINGS", "")
+    stopped = gofkit("reproduce", "--folder", "mine", "--jobs", "1")
+    assert stopped.status == 130 and "the same command carries on" in stopped.err
+    finished = gofkit("reproduce", "--folder", "mine", "--jobs", "1")
+    assert finished.status == 0 and "toy: 2 published numbers (2 match)" in finished.out
+    assert drawn.count(1) == 40 + SLICE
