@@ -15,6 +15,9 @@ from gofkit.arrays import Array, blocks, solve_symmetric
 # shrinking with n. So a squared step below this much per row leaves an error near 1e-8.
 TOLERANCE_PER_ROW = 2e-9
 LOOSEST_TOLERANCE = 1e-6
+# With this many rows a pass is dear, and it pays to foresee that the next step will be negligible.
+ROWS_TO_FORESEE = 10_000
+FORESEEN_GAIN_PER_ROW = 2e-15
 BOLD_STEPS = 6
 CAREFUL_STEPS = 60
 HALVINGS = 40
@@ -108,6 +111,7 @@ def newton(
     current = theta.copy()
     gradient, information = at_start or _derivatives(objective, current, problems)
     first_curvature = np.abs(np.diagonal(information, 0, 1, 2))
+    before = None  # the information one step ago, where we foresee
 
     for steps_left in reversed(range(CAREFUL_STEPS if careful else BOLD_STEPS)):
         if objective.bounded:
@@ -118,6 +122,10 @@ def newton(
         # also be short by the yardstick that we began with.
         length = np.einsum("mk,mk,mk->m", step, step, first_curvature)
         done = definite & (gain < tolerance) & (length < 1e-4)
+        if before is not None:
+            foreseen = gain * (_relative_change(before, information) / 2) ** 4
+            was_cut = objective.bounded & (current[:, -1] <= 0)
+            done |= definite & ~was_cut & (foreseen < FORESEEN_GAIN_PER_ROW * problems.n_rows)
         if careful:
             _halve_until_uphill(objective, problems, current, step, np.flatnonzero(~done))
         current = _move(objective, current, step)
@@ -130,6 +138,8 @@ def newton(
             break
         active, current, problems = active[going], current[going], problems[going]
         first_curvature = first_curvature[going]
+        if not careful and problems.n_rows >= ROWS_TO_FORESEE:
+            before = information[going]
         gradient, information = _derivatives(objective, current, problems)
     return theta, converged
 
@@ -140,6 +150,13 @@ def hold_at_bound(theta: Array, gradient: Array, information: Array) -> tuple[Ar
     gradient[held, -1] = information[held, -1, :] = information[held, :, -1] = 0
     information[held, -1, -1] = 1
     return gradient, information
+
+
+def _relative_change(before: Array, after: Array) -> Array:
+    """If a full step changed the information by the share r, the next step is about r / 2 times as
+    long, and the one after that shorter again by (r / 2)^2."""
+    scale = np.sqrt(np.diagonal(after, 0, 1, 2))
+    return np.linalg.norm((after - before) / (scale[:, :, None] * scale[:, None, :]), axis=(1, 2))
 
 
 def _derivatives(objective: Objective, theta: Array, problems: Problems) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from gofkit.checks.ios import exact_contributions
-from gofkit.models import basis, fit_arrays, interpolation
+from gofkit.models import basis, fit_arrays, interpolation, solver
 from gofkit.models.families.rising import log_rising, rising_derivatives
 
 links = sm.families.links
@@ -110,3 +110,16 @@ def test_a_design_too_long_to_store_its_products_gives_the_same_fit(monkeypatch)
     monkeypatch.setattr(basis, "MOST_STORED_PRODUCTS", 0)
     model = fit_arrays(y, x, family="binomial")
     assert_allclose(model.params, sm.Logit(y, sm.add_constant(x)).fit(disp=0).params, 1e-7)
+
+
+@pytest.mark.parametrize("rare_rows", [0, 12])
+@pytest.mark.parametrize("family", ["poisson", "negative_binomial"])
+def test_stopping_a_step_early_costs_no_digit_that_matters(family, rare_rows, monkeypatch):
+    rng, n = np.random.default_rng(1), 20_000
+    x = np.column_stack([rng.normal(size=n), np.arange(n) < (rare_rows or n / 2)])
+    model = fit_arrays(rng.poisson(np.exp(1 + x[:, 0] / 5)), x, family=family)
+    responses = model.simulate(12, rng=1)
+    quick = model.refit(responses)
+    monkeypatch.setattr(solver, "ROWS_TO_FORESEE", np.inf)
+    assert quick.converged.all()
+    assert_allclose(quick.theta, model.refit(responses).theta, rtol=0, atol=2e-7)
