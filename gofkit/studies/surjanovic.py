@@ -30,8 +30,13 @@ GROUPED: dict[str, Any] = {
 }
 # The paper gives neither its number of Su-Wei paths nor, but for the interaction, its upper
 # quantile. Elsewhere the quantile steps down for each data set.
-TESTS = GROUPED | {"Su-Wei": partial(su_wei_test, n_resamples=399), "Stute-Zhu": stute_zhu_test}
-INTERACTION_TESTS = TESTS | {"Stute-Zhu": partial(stute_zhu_test, upper_quantile=0.7)}
+TESTS: dict[str, Any] = GROUPED | {
+    "Su-Wei": partial(su_wei_test, n_resamples=399),
+    "Stute-Zhu": stute_zhu_test,
+}
+INTERACTION_TESTS: dict[str, Any] = TESTS | {
+    "Stute-Zhu": partial(stute_zhu_test, upper_quantile=0.7)
+}
 
 # In the order of TESTS. Setting 4 has no Stute-Zhu figure.
 TABLE_2 = {
