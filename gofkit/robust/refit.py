@@ -37,8 +37,11 @@ class Estimates:
     def _repr_html_(self) -> str:
         notes = "".join(f"<div>{escape(note)}</div>" for note in self.notes)
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(self.name)}</b>'
-            f"{self._rounded().to_html(border=0)}{notes}</div>"
+            '<div class="tex2jax_ignore mathjax_ignore" '
+            'style="border-left:4px solid #0072B2;padding:.4em .9em;line-height:1.4">'
+            f"<b>{escape(self.name)}</b>"
+            f'<div style="width:fit-content;max-width:100%;overflow-x:auto;margin:.4em 0">'
+            f"{self._rounded().to_html(border=0)}</div>{notes}</div>"
         )
 
 
