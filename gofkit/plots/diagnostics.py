@@ -132,15 +132,13 @@ def qq(
 
     Parameters
     ----------
-    model, rng, ax
+    model, n_labels, rng, ax
         As for `residuals`. The seed also fixes the envelope.
     n_resamples : int, optional
         The simulated samples, each refitted. The default is 999 up to 1,000 rows, 199 up to
         10,000, and then 39. Fewer make the envelope rougher, but leave its level as it is.
     confidence_level : float
         The chance that a true model stays wholly inside.
-    n_labels : int
-        The most rows to name, among those far out and outside the envelope.
 
     Examples
     --------
@@ -159,7 +157,7 @@ def qq(
     panels.draw_envelope(ax, band, f"{100 * confidence_level:g}% envelope")
     ax.set(xlabel="normal quantile", ylabel=_residual_name(model), title="Normal Q-Q plot")
     ax.legend(loc="upper left")
-    named = _farthest(band.observed, band.outside & is_far_out(band.observed, model.nobs), n_labels)
+    named = _farthest(band.observed, is_far_out(band.observed, model.nobs), n_labels)
     labels = model.index[free][band.rows[named]]
     panels.name_points(ax, band.scores[named], band.observed[named], labels)
     failed = [f"{band.n_failed:,} of {n_resamples:,} simulated samples could not be refitted."]

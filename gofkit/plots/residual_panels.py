@@ -136,33 +136,32 @@ def draw_zero(ax: Axes) -> None:
 
 
 def name_points(ax: Axes, x: Array, y: Array, labels: pd.Index) -> None:
-    """Write each label beside its point, in the first place that is free. Set the limits first."""
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi  # in points, as is all that follows
-    spots = np.column_stack(
-        [width * (x - left) / (right - left), height * (y - bottom) / (top - bottom)]
-    )
-    taken = [Bbox.from_bounds(across - 3, up - 2, 6, 4) for across, up in spots]
-    for point, (across, up), label in zip(zip(x, y, strict=True), spots, labels, strict=True):
+    """Write each label beside its point, where it covers least. Set the limits first."""
+    size = np.array(ax.bbox.size) * 72 / ax.figure.dpi  # in points, as is all that follows
+    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    named = np.column_stack([x, y])
+    marks = [line.get_xydata() for line in ax.lines if line.get_marker() in ("o", "D")]
+    spots = (np.vstack([named, *marks]) - low) / (high - low) * size
+    taken: list[Bbox] = []
+
+    def clutter(box: Bbox) -> int:
+        covered = (np.abs(spots - (box.p0 + box.p1) / 2) < (box.p1 - box.p0) / 2 + 2).all(axis=1)
+        return covered.sum() + 100 * (box.count_overlaps(taken) + (box.x0 < 0 or box.x1 > size[0]))
+
+    for point, (across, up), label in zip(named, spots, labels, strict=False):
         text = short(label)
-        length, inward = 6.2 * len(text), 1 if across < 0.7 * width else -1
+        length, inward = 6.2 * len(text), 1 if across < 0.7 * size[0] else -1
+        starts = {1: across + 6, -1: across - 6 - length}
         boxes = {
-            (side, rise): Bbox.from_bounds(
-                across + (6 if side > 0 else -6 - length), up + rise - 5, length, 10
-            )
-            for rise in (0, -10, 10, -20, 20)
+            (side, rise): Bbox.from_bounds(starts[side], up + rise - 5, length, 10)
+            for rise in (0, 10, -10)
             for side in (inward, -inward)
         }
-        side, rise = min(
-            boxes,
-            key=lambda at: (
-                boxes[at].count_overlaps(taken) + (boxes[at].x0 < 0 or boxes[at].x1 > width)
-            ),
-        )
+        side, rise = min(boxes, key=lambda place: clutter(boxes[place]))
         taken.append(boxes[side, rise])
         ax.annotate(
             text,
-            point,
+            tuple(point),
             xytext=(6 * side, rise),
             textcoords="offset points",
             ha="left" if side > 0 else "right",
