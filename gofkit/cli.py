@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 from textwrap import fill
@@ -87,10 +88,7 @@ def check(
     if output is not None:
         output = Path(os.path.expanduser(output))
         check_output(output, file)
-    layout = {"sheet": sheet, "header": header, "separator": separator, "decimal": decimal}
-    layout |= {"encoding": encoding, "missing": missing or None, "number_rows": True}
-    options: dict[str, Any] = {key: value for key, value in layout.items() if value is not None}
-    given = {
+    given: dict[str, Any] = {
         "sheet": sheet,
         "header": header,
         "separator": separator,
@@ -99,7 +97,7 @@ def check(
         "missing": missing or None,
         "number_rows": True,
     }
-    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    options = {name: value for name, value in given.items() if value is not None}
     data = gk.read_table(file, **options)
     extras = {"trials": trials, "exposure": exposure, "offset": offset}
     model = gk.fit(formula, data, family=family, link=link, **extras)
@@ -121,6 +119,10 @@ def check_output(output: Path, file: Path) -> None:
     if os.path.exists(output) and os.path.exists(file) and output.samefile(file):
         raise GofkitError(f"The report would overwrite your data, {file}. Give -o another name.")
     check_destination(output)
+    try:
+        tempfile.TemporaryFile(dir=output.parent).close()
+    except OSError:
+        raise GofkitError(f"Cannot write in {output.parent}. Give -o another folder.") from None
 
 
 @app.command()

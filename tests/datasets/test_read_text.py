@@ -75,6 +75,7 @@ SAME_TABLE = {
     "titles with commas": framed("Survey, 2024\nBy: Ann, Bo\n\n", text=saved(sep=";", decimal=",")),
     "padded titles": framed("Survey,,,\nYear,2024,,\n,,,\n"),
     "title above spaces": framed("A survey of visitors\n\n", text=saved(sep=" ", na_rep="NA")),
+    "long title above spaces": framed("A survey of 5 visitors\n", text=saved(sep=" ", na_rep="NA")),
     "comments above": framed("# made by a, b, c, d\n# and e\n"),
     "empty rows": framed("\n\n", ",,,\n\n", CSV.replace("\nKöln", "\n\n,,,\nKöln")),
     "empty columns": "".join(f";{line};;\n" for line in saved(sep=";").splitlines()),
@@ -126,6 +127,7 @@ def test_random_tables_survive_every_separator_and_mark(seed):
         ("Rain in May (mm)\n1.5\n2\n3\n", {"Rain in May (mm)": [1.5, 2, 3]}),
         ("A title\n\nrain\n1\n2\n3\n", {"rain": [1, 2, 3]}),
         ("x,y\n1,5\n2,25\n", {"x": [1, 2], "y": [5, 25]}),
+        ("n,3\nx,y\n1,2\n3,4\n5,6\n", {"x": [1, 3, 5], "y": [2, 4, 6]}),
         ("x,y\n1,5\n", {"x": [1], "y": [5]}),
         ("x,\ty\n1,\t5\n2,\t6\n", {"x": [1, 2], "y": [5, 6]}),
         ("# x y\n1 5\n2 6\n", {"x": [1, 2], "y": [5, 6]}),
@@ -235,6 +237,12 @@ def test_a_stray_word_is_named_and_the_numbers_are_kept():
     assert table(text, missing="n.d.")["x"].isna().tolist() == [False, True, False]
 
 
+@pytest.mark.parametrize("names", [",a,y", "a,y"])
+def test_a_stray_word_in_the_first_row_is_not_taken_for_a_name(names):
+    with pytest.warns(gk.GofkitWarning, match="row 2 of the file has 'lost'"):
+        assert list(table(f"{names}\nr1,5,lost\nr2,6,1\nr3,7,2\n")) == ["a", "y"]
+
+
 def test_a_numeric_code_for_missing_matches_however_it_is_written():
     values = table("x;y\n-99;1\n-99,0;2\n1,5;3\n", missing=[-99])["x"]
     assert values.isna().tolist() == [True, True, False]
@@ -242,7 +250,8 @@ def test_a_numeric_code_for_missing_matches_however_it_is_written():
 
 def test_rows_are_labelled_by_their_names_or_their_place_in_the_file():
     assert table(",x\nAK,1\nDC,2\n", number_rows=True).index.tolist() == ["AK", "DC"]
-    assert table("x y\n3 1 2\n17 4 5\n").index.tolist() == [3, 17]
+    with pytest.warns(gk.GofkitWarning, match="a column's name is missing"):
+        assert table("x y\n3 1 2\n17 4 5\n").index.tolist() == [3, 17]
     assert table("Title\nx,y\n1,2\n\n3,4\n", number_rows=True).index.tolist() == [3, 5]
 
 

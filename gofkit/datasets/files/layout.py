@@ -11,7 +11,9 @@ from gofkit.datasets.files.numbers import as_text, is_number
 from gofkit.errors import GofkitError, listing, name_rows, warn
 
 SAMPLE_ROWS = 200
-SUMMARY = re.compile(r"((grand )?totals?|totale|sum|summe|gesamt|mean|average)\s*:?", re.I)
+SUMMARY = re.compile(
+    r"((grand )?totals?|totale|sum|summe|gesamt|mean|average|median|sd)\s*:?", re.I
+)
 INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\x00-\x1f\x7f]")
 
 
@@ -20,7 +22,7 @@ def find_table(grid: Grid, header: int | None, separator: str | None) -> tuple[l
     if not grid:
         raise GofkitError("It is empty.")
     numeric = _numeric_columns(grid)
-    header = _find_header(grid, numeric) if header is None else header
+    header = _find_header(grid, numeric, separator) if header is None else header
     if header and header not in grid:
         raise GofkitError(f"Row {header:,} is empty, so it cannot hold the columns' names.")
     rows = {number: row for number, row in grid.items() if number > header}
@@ -31,6 +33,7 @@ def find_table(grid: Grid, header: int | None, separator: str | None) -> tuple[l
         del names[0]  # as numpy.savetxt writes them
     _drop_remarks(rows, names, numeric)
     if _has_row_names_without_heading(names, rows):
+        _warn_unless_plainly_row_names([row[0] for row in rows.values()])
         names.insert(0, "")
     check_size(len(rows), len(names))
     _even_out(rows, len(names), separator)
@@ -80,13 +83,21 @@ def _numeric_columns(grid: Grid) -> set[int]:
     }
 
 
-def _find_header(grid: Grid, numeric: set[int]) -> int:
+def _span(row: list[Cell]) -> int:
+    """How many columns a row could name. Row names have no heading, so the first may be blank."""
+    return 1 + _filled(row[1:])
+
+
+def _find_header(grid: Grid, numeric: set[int], separator: str | None) -> int:
     """The fullest row of words above the first row of numbers. Titles are shorter."""
     sample = dict(islice(grid.items(), SAMPLE_ROWS))
     width = median_high(map(_filled, sample.values()))
-    # Row names have no heading, so a blank first cell counts as a name.
-    wide = {number: row for number, row in sample.items() if 1 + _filled(row[1:]) > width / 2}
+    wide = {number: row for number, row in sample.items() if _span(row) > width / 2}
+    if separator == " ":  # between spaces, a title has as many cells as words
+        longest = max(width, _usual_length(sample))
+        wide = {n: row for n, row in wide.items() if len(row) - (row[0] == "#") <= longest}
     words: dict[int, int] = {}
+    without_numbers = []
     for number, row in wide.items():
         cells = [cell for position, cell in enumerate(row) if position in numeric and cell != ""]
         count = sum(map(_is_word, cells))
@@ -94,8 +105,10 @@ def _find_header(grid: Grid, numeric: set[int]) -> int:
             break
         if count and not str(row[0]).startswith("# "):
             words[number] = count
+            if count == len(cells) and _span(row) >= max(2, width - 1):
+                without_numbers.append(number)
     if not words:
-        first = next(iter(wide))
+        first = next(iter(wide or sample))
         if not any(map(is_number, grid[first])):
             return first
         raise GofkitError(
@@ -103,8 +116,9 @@ def _find_header(grid: Grid, numeric: set[int]) -> int:
             f"the columns' names should be. If those are the names, give "
             f"{setting('header', first)}; if the file has none, {setting('header', 0)}."
         )
-    fullest = max(_filled(grid[number]) for number in words)
-    rivals = [number for number in words if _filled(grid[number]) == fullest]
+    rivals = without_numbers or list(words)
+    fullest = max(_span(grid[number]) for number in rivals)
+    rivals = [number for number in rivals if _span(grid[number]) == fullest]
     while len(rivals) > 1 and rivals[0] + 1 not in grid:  # an empty row closes a block of titles
         del rivals[0]
     if len(rivals) > 1 and words[rivals[1]] >= max(2, len(numeric)):
@@ -150,6 +164,16 @@ def _has_row_names_without_heading(names: list[str], rows: Grid) -> bool:
         and any(row[-1] != "" for row in rows.values())
         and len({row[0] for row in rows.values()}) == len(rows)
     )
+
+
+def _warn_unless_plainly_row_names(labels: list[Cell]) -> None:
+    if is_number(labels[0]) and labels not in (
+        [str(first + i) for i in range(len(labels))] for first in (0, 1)
+    ):
+        warn(
+            "Each row has one more cell than there are names, so the first was taken to name the "
+            "row, as in a file from R. If it is data, a column's name is missing: add it."
+        )
 
 
 def _even_out(rows: Grid, width: int, separator: str | None) -> None:
