@@ -24,6 +24,7 @@ def plot_bootstrap(result: Bootstrap, coefficient: str, ax: Axes | None = None) 
     label = f"{100 * result.confidence_level:g}% interval"
     ax.vlines(row[["ci_low", "ci_high"]], 0, top, color=INK, linestyle="--", label=label)
     ax.set(xlabel=f"coefficient of {as_text(coefficient)}", ylabel="resamples", title=result.name)
+    ax.ticklabel_format(axis="x", scilimits=(-3, 5))
     ax.set_ylim(0, 1.2 * top)
     ax.legend(loc="upper right", ncols=2)
     return ax
@@ -37,5 +38,6 @@ def plot_huber(result: HuberFit, ax: Axes | None = None) -> Axes:
     for row in np.argsort(weights, kind="stable")[: min(ROWS_NAMED, (weights < 1).sum())]:
         name, place = as_text(result.weights.index[row]), (fitted[row], weights[row])
         ax.annotate(name, place, xytext=(6, 0), textcoords="offset points", va="center")
+    ax.ticklabel_format(axis="x", scilimits=(-3, 5))
     ax.set(xlabel="fitted value", ylabel="weight", title="Huber's weights", ylim=(-0.04, 1.06))
     return ax
