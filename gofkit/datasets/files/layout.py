@@ -134,7 +134,8 @@ def _drop_remarks(rows: Grid, names: list[str], numeric: set[int]) -> None:
     usual, dropped = _usual_length(rows), {}
     for number in [number for number, row in rows.items() if str(row[0]).startswith("#")]:
         row = rows[number]
-        if _is_word(row[0]) and (len(row) != usual or (row[0] == "#" and 0 in numeric)):
+        is_odd = len(row) != usual or (row[0] == "#" and 0 in numeric)
+        if is_odd and _is_word(row[0]) and len(rows) > 1:
             dropped[number] = rows.pop(number)[0]
     while len(rows) > 1:
         number, row = next(reversed(rows.items()))
