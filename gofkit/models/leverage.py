@@ -27,6 +27,11 @@ class WeightedFit(NamedTuple):
 def weighted_fit(model: RegressionModel) -> WeightedFit:
     """The last step of iteratively reweighted least squares, at the model's estimate."""
     fits = model.fits
+    if model.is_linear:  # The weights are equal, and the basis is orthogonal already.
+        q, root_n, sigma = model.design.basis.q, np.sqrt(model.nobs), np.sqrt(fits.variance[0, 0])
+        return WeightedFit(
+            q / root_n, np.eye(q.shape[1]) * root_n / sigma, fits.residuals[0] / sigma
+        )
     # A row fitted with a probability that rounds to 0 or 1 holds no information.
     deviations = np.where(fits.variance[0] > 0, np.sqrt(fits.variance[0]), np.inf)
     weighted = model.design.basis.q * (fits.slope[0] / deviations)[:, None]
