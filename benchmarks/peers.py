@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 import samples
 import statsmodels.api as sm
+import statsmodels.formula.api as smf
 from scipy import linalg, stats
 from timing import Timing, timed, timed_in_r
 
@@ -122,11 +123,23 @@ def logit_fit(n: int) -> Timing:
     return timed(lambda: sm.Logit(y, x).fit(disp=0).params[1])
 
 
+def logit_formula(n: int) -> Timing:
+    data = samples.regression(n, 10, "binomial")
+    return timed(lambda: smf.logit(samples.formula(data), data).fit(disp=0).params["x1"])
+
+
 def hc3_statsmodels(n: int) -> Timing:
-    y, x = samples.arrays(samples.regression(n, 10))
-    return timed(lambda: sm.OLS(y, x).fit().cov_HC3[1, 1])
+    data = samples.regression(n, 10)
+    return timed(lambda: smf.ols(samples.formula(data), data).fit().cov_HC3[1, 1])
 
 
 def influence_statsmodels(n: int) -> Timing:
-    y, x = samples.arrays(samples.regression(n, 10))
-    return timed(lambda: sm.OLS(y, x).fit().get_influence().cooks_distance[0].max())
+    data = samples.regression(n, 10)
+
+    def work() -> float:
+        influence = smf.ols(samples.formula(data), data).fit().get_influence()
+        # Its cooks_distance also finds a p-value for every row, which gofkit is not asked for.
+        leverage = influence.hat_matrix_diag
+        return (influence.resid_studentized_internal**2 * leverage / (1 - leverage)).max() / 11
+
+    return timed(work)

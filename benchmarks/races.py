@@ -39,14 +39,15 @@ def edf(n: int, *, resamples: int, family: str) -> Timing:
 
 
 def hosmer_lemeshow(n: int) -> Timing:
+    """The yardstick is the time to fit the model, so the answer to compare is a coefficient."""
+    model = samples.fit(samples.regression(n, 10, "binomial"), "binomial")
+    timing = timed(lambda: gk.hosmer_lemeshow_test(model).statistic)
+    return timing._replace(answer=model.params["x1"])
+
+
+def logistic_fit(n: int) -> Timing:
     data = samples.regression(n, 10, "binomial")
-
-    def work() -> float:
-        model = samples.fit(data, "binomial")
-        gk.hosmer_lemeshow_test(model)
-        return model.params["x1"]
-
-    return timed(work)
+    return timed(lambda: samples.fit(data, "binomial").params["x1"])
 
 
 def hc3(n: int) -> Timing:
@@ -134,11 +135,12 @@ RACES = [
         family="normal",
     ),
     race(
-        "Logistic fit and Hosmer-Lemeshow, 10 covariates",
+        "Hosmer-Lemeshow, logistic, 10 covariates",
         LARGE,
         hosmer_lemeshow,
-        {"statsmodels `GLM`, fit only": "glm_fit", "statsmodels `Logit`, fit only": "logit_fit"},
+        {"fitting statsmodels' `GLM`": "glm_fit", "fitting its `Logit`": "logit_fit"},
     ),
+    race("Logistic fit, 10 covariates", LARGE, logistic_fit, {"statsmodels": "logit_formula"}),
     race("Linear fit and HC3, 10 covariates", LARGE, hc3, {"statsmodels": "hc3_statsmodels"}),
     race(
         "Linear fit and influence, 10 covariates",

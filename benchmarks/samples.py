@@ -48,12 +48,16 @@ def regression(n: int, covariates: int, family: str = "normal") -> pd.DataFrame:
     return table
 
 
-def fit(data: pd.DataFrame, family: str = "normal") -> gk.Model:
+def formula(data: pd.DataFrame) -> str:
     """The response on all the other columns."""
-    formula = "y ~ " + " + ".join(["1", *data.columns[1:]])
-    return gk.fit(formula, data, family=family, trials=12 if family == "beta_binomial" else None)
+    return "y ~ " + " + ".join(["1", *data.columns[1:]])
+
+
+def fit(data: pd.DataFrame, family: str = "normal") -> gk.Model:
+    trials = 12 if family == "beta_binomial" else None
+    return gk.fit(formula(data), data, family=family, trials=trials)
 
 
 def arrays(data: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """The response and the design matrix, so that the peers pay for no formula."""
+    """The response and the design matrix, so that a peer's loop pays for no formula."""
     return data["y"].to_numpy(float), np.column_stack([np.ones(len(data)), data.iloc[:, 1:]])
