@@ -21,6 +21,7 @@ from gofkit.results import Result, monte_carlo
 from gofkit.studies.design import Scenario
 from gofkit.studies.presnell_boos_examples import EXAMPLES, LEUKEMIA
 from gofkit.studies.published import Cell, Published, Study
+from gofkit.studies.runner import Test
 
 __all__ = ["SCENARIOS", "STUDIES"]
 
@@ -100,7 +101,7 @@ SCENARIOS = [GAMMA, LEUKEMIA_GAMMA, LEUKEMIA_LOGNORMAL, LEUKEMIA_WRONG, FREE_THR
 
 
 def _section_3_1_1() -> Cell:
-    tests = {
+    tests: dict[str, Test] = {
         "Anderson-Darling": partial(edf_test, n_resamples=199),
         "Kolmogorov-Smirnov": partial(edf_test, statistic="ks", n_resamples=199),
         "IOS": partial(ios_test, n_resamples=199),

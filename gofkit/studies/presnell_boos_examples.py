@@ -37,7 +37,7 @@ TESTS: dict[str, Callable[..., Result]] = {
     "Pearson": pearson_test,
     "likelihood ratio": overdispersion_test,
 }
-Numbers = Mapping[str, Published | str]
+Numbers = Mapping[str, Any]  # each a string of printed digits, or a Published
 Extras = Callable[[Model, dict[str, Any]], dict[str, float]]
 
 
