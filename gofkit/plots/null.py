@@ -16,9 +16,8 @@ def plot_null(result: Result, ax: Axes | None = None) -> Axes:
         draw_simulated(ax, result.null_distribution, result.statistic)
     elif result.df is not None:
         _draw_density(ax, result.df, result.statistic)
-    ax.axvline(
-        result.statistic, color=RED, linewidth=2.5, label=f"observed: {result.statistic:.3g}"
-    )
+    label = f"observed: {result.statistic:.3g}"
+    ax.axvline(result.statistic, ymax=0.78, color=RED, linewidth=2.5, label=label)
     ax.set(xlabel=result.symbol, title=f"{result.name}: p = {format_pvalue(result.pvalue)}")
     ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend
     ax.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)

@@ -23,7 +23,6 @@ from gofkit.report.aspects.base import (
 from gofkit.report.finding import Effect, Finding, Remedy, Sketch, grade
 
 DISTANCE, SKEWNESS, KURTOSIS = "Anderson-Darling", "Skewness", "Kurtosis"
-WRONG_SHAPE = "The distribution has the wrong shape"
 SMALLEST_TAIL = 1e-300
 
 
@@ -95,7 +94,7 @@ class Shape(Aspect):
             remedies.append(Remedy(advice, code))
         return Finding(
             aspect=self.name,
-            headline=self._headline(evidence) if 0.7 < z.var() < 1.4 else WRONG_SHAPE,
+            headline=self._headline(evidence, z),
             tests=tuple(evidence.flagged),
             effect=Effect(
                 "largest error in a probability",
@@ -121,19 +120,20 @@ class Shape(Aspect):
         df, distances = z.shape[2], (z**2).sum(axis=2)
         return special.chdtr(df, distances), special.chdtrc(df, distances)
 
-    def _headline(self, evidence: Evidence) -> str:
-        above = {
-            name: evidence.observed[name] > evidence.typical[name] for name in evidence.flagged
-        }
-        # Heavy tails alone often make the skewness significant, on one side or the other.
-        skewness, excess = evidence.observed[SKEWNESS], evidence.observed[KURTOSIS] - 3
+    def _headline(self, evidence: Evidence, z: Array) -> str:
+        observed, typical = evidence.observed, evidence.typical
+        above = {name: observed[name] > typical[name] for name in evidence.flagged}
         if SKEWNESS in above and self.is_multivariate:
             return "The residuals are skewed"
-        if SKEWNESS in above and not (above.get(KURTOSIS) and excess > 4 * skewness**2):
+        if not (self.is_multivariate or 0.7 < z.var() < 1.4):  # the scale is wrong too
+            above = {}
+        # Heavy tails alone often make the skewness significant, but do not move the median.
+        lopsided = np.sign(observed[SKEWNESS]) * (z.mean() - np.median(z)) > 2 / np.sqrt(len(z))
+        if SKEWNESS in above and (lopsided or not above.get(KURTOSIS)):
             return f"The residuals are skewed to the {'right' if above[SKEWNESS] else 'left'}"
         if KURTOSIS in above:
             return f"The tails are {'heavier' if above[KURTOSIS] else 'lighter'} than the model's"
-        return WRONG_SHAPE
+        return "The distribution has the wrong shape"
 
 
 def _normal_scores(lower: Array, upper: Array) -> Array:

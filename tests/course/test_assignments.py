@@ -1,0 +1,72 @@
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+import gofkit as gk
+from gofkit.course.designs import DESIGNS
+
+BOOK = Path(__file__).parents[2] / "book/assignments"
+
+
+def test_an_id_gives_the_same_data_however_it_is_typed():
+    def data(student, **options):
+        return gk.course.assignment_data("yin_ma", student, **options)
+
+    assert all(
+        data(same).equals(data(1024)) for same in ["1024", " 001024", 1024.0, np.int64(1024)]
+    )
+    assert data("Ab12 ").equals(data("aB12"))
+    assert not data(1025).equals(data(1024))
+    assert not data(1024, course="2027").equals(data(1024))
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_the_key_gives_the_p_values_that_the_notebook_shows(name):
+    (row,) = gk.course.answer_key(["example"], name).itertuples()
+    cells = nbformat.read(BOOK / f"{name}.ipynb", as_version=4).cells
+    shown = " ".join(
+        output.get("text") or output["data"]["text/plain"]
+        for cell in cells
+        for output in cell.get("outputs", [])
+    )
+    for pvalue in row.pvalues.values():
+        assert any(format(pvalue, form) in shown for form in (".3g", ".3f", ".2g"))
+
+
+@pytest.mark.parametrize(
+    ("name", "flaw"), [(name, flaw) for name in DESIGNS for flaw in DESIGNS[name].flaws]
+)
+def test_each_flaw_can_be_found_and_sound_data_are_sound(name, flaw):
+    design, rng, found = DESIGNS[name], np.random.default_rng(1), 0
+    for _ in range(8):
+        data = design.draw(rng, flaw)
+        model = gk.fit(design.formula, data, **design.options)
+        if flaw == "correlated errors":
+            by_building = gk.fit("rent ~ area + C(building)", data)
+            found += gk.wald_test(by_building, "C(building)", kind="classical").pvalue <= 0.05
+        else:
+            found += gk.check(model, n_resamples=59, rng=rng).pvalue <= 0.05
+    assert found <= 2 if flaw == "none" else found >= 6
+
+
+def test_a_class_gets_every_flaw():
+    key = gk.course.answer_key(pd.Series(range(60)), "katsevich")
+    assert key["student"].tolist() == list(range(60))
+    assert set(key["flaw"]) == set(DESIGNS["katsevich"].flaws)
+
+
+@pytest.mark.parametrize(
+    ("students", "message"),
+    [("s1", "a list"), (["a", "A "], "repeats 'A '"), ([np.nan], "nan"), ([" "], "a word")],
+)
+def test_a_bad_class_list_is_refused(students, message):
+    with pytest.raises(gk.GofkitError, match=message):
+        gk.course.answer_key(students)
+
+
+def test_a_misspelt_assignment_suggests_the_nearest():
+    with pytest.raises(gk.GofkitError, match="yin_ma"):
+        gk.course.assignment_data("yinma", 1)
