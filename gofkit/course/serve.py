@@ -55,6 +55,7 @@ def lecture(*, port: int | None = None, open_browser: bool = True) -> None:
         "--Voila.port_retries=0",
         # Other JupyterLab extensions that happen to be installed may fail in voila.
         "--VoilaConfiguration.extension_allowlist=@voila-dashboards/widgets-manager8",
+        "--VoilaConfiguration.extension_allowlist=@jupyter-widgets/jupyterlab-manager",
     ]
     with _until_interrupted(), _server(arguments, port) as server:
         print(f"The dashboards are at {address}\nCtrl-C stops them.", flush=True)
