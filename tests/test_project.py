@@ -74,6 +74,14 @@ def test_a_wheel_carries_the_notebooks_away_from_the_checkout(tmp_path):
         cwd=tmp_path,
         env={**os.environ, "PYTHONPATH": str(tmp_path / "site")},
     )
+    counts = [f"{row % 7},5;{row % 5 * row % 3 * 9}" for row in range(60)]
+    (tmp_path / "counts.csv").write_text("\n".join(["x;y", *counts]))
+    python(
+        *["-m", "gofkit", "check", "counts.csv", "y ~ x", "--family=poisson", "-o", "report.html"],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": str(tmp_path / "site")},
+    )
+    assert "overdispers" in (tmp_path / "report.html").read_text(encoding="utf-8").lower()
     for source in ("book/chapters", "book/cases", "book/assignments", "widgets"):
         originals = {path.name for path in (ROOT / source).glob("*.ipynb")}
         copies = {path.name for path in (tmp_path / "out" / Path(source).name).glob("*.ipynb")}
