@@ -19,6 +19,7 @@ from gofkit.plots import residual_panels as panels
 from gofkit.plots.style import BLUE, GREY, INK, RED
 from gofkit.studies.katsevich_designs import FAILURES, GROUP_SIZE, SLOPE, covariate
 from gofkit.widgets import Choice, Dashboard, Preset, Slider
+from gofkit.widgets.mechanism.drawing import wipe
 
 KINDS = ("classical", "HC0", "HC1", "HC2", "HC3", "cluster")
 BATCHES = (200, 1_800)  # A quick first picture, then coverage to about one percentage point.
@@ -102,9 +103,7 @@ def draw_verdicts(figure: Figure, pvalues: dict[str, float]) -> None:
 
 
 def draw_coverage(ax: Axes, coverage: dict[str, float]) -> None:
-    # Cheaper than clearing the axes, which would make all its ticks again.
-    for artist in [*ax.collections, *ax.lines, *ax.texts]:
-        artist.remove()
+    wipe(ax)
     rates, places = 100 * np.array(list(coverage.values())), range(len(coverage))
     colours = [RED if rate < TOO_LOW else GREY if rate > TOO_HIGH else BLUE for rate in rates]
     ax.hlines(places, 0, rates, colors=colours, linewidth=24, alpha=0.45)
