@@ -168,9 +168,8 @@ def _has_row_names_without_heading(names: list[str], rows: Grid) -> bool:
 
 
 def _warn_unless_plainly_row_names(labels: list[Cell]) -> None:
-    if is_number(labels[0]) and labels not in (
-        [str(first + i) for i in range(len(labels))] for first in (0, 1)
-    ):
+    counting: list[Cell] = [str(i) for i in range(len(labels) + 1)]
+    if is_number(labels[0]) and labels not in (counting[:-1], counting[1:]):
         warn(
             "Each row has one more cell than there are names, so the first was taken to name the "
             "row, as in a file from R. If it is data, a column's name is missing: add it."
