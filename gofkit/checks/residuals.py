@@ -45,6 +45,14 @@ def normal_residuals(fits: Fits, rng: np.random.Generator) -> Array:
     return np.where(lower < upper, -size, size)[:, free]
 
 
+def observed_residuals(model: RegressionModel, rng: np.random.Generator) -> Array:
+    """The `normal_residuals` of the data themselves."""
+    if model.family.discrete:
+        # If the data were simulated from the same seed, the jumps would repeat a covariate.
+        rng = np.random.default_rng(rng.integers(2**63, size=4))
+    return normal_residuals(model.fits, rng)[0]
+
+
 def _is_free(fits: Fits) -> Array:
     return fits.regression.basis.leverage < 1 - 1e-9
 
@@ -80,7 +88,7 @@ def envelope(
     """
     check_fraction("confidence_level", confidence_level)
     check_count("n_resamples", n_resamples, int(np.ceil(1 / (1 - confidence_level) - 1 - 1e-9)))
-    residuals = normal_residuals(model.fits, rng)[0]
+    residuals = observed_residuals(model, rng)
     ranks, scores = _ranks_to_show(len(residuals))
     rows = np.argsort(residuals, kind="stable")[ranks]
     for_jumps = np.random.default_rng(rng.integers(2**63, size=4))

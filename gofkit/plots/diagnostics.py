@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from gofkit.arrays import Array
 from gofkit.checks.influence import influence
-from gofkit.checks.residuals import envelope, has_residual, is_far_out, normal_residuals
+from gofkit.checks.residuals import envelope, has_residual, is_far_out, observed_residuals
 from gofkit.errors import GofkitError, GofkitWarning
 from gofkit.models import RegressionModel, as_regression
 from gofkit.options import Seed, check_count, generator
@@ -68,7 +68,7 @@ def residuals(
     free = has_residual(model)
     values, kind, name = horizontal_axis(model, against, kind, free)
     known = values.notna().to_numpy()
-    y, values = normal_residuals(model.fits, generator(rng))[0][known], values[known]
+    y, values = observed_residuals(model, generator(rng))[known], values[known]
     title = "Residuals against " + ("fitted values" if against is None else panels.short(name, 20))
 
     ax = ax or new_panels()[0]
@@ -107,7 +107,7 @@ def histogram(model: Any, *, rng: Seed = None, ax: Axes | None = None) -> Axes:
     'quantile residual'
     """
     model = as_regression(model, "A histogram of residuals")
-    free, values = has_residual(model), normal_residuals(model.fits, generator(rng))[0]
+    free, values = has_residual(model), observed_residuals(model, generator(rng))
     ax = ax or new_panels()[0]
     panels.draw_histogram(ax, values)
     ax.set(xlabel=_residual_name(model), ylabel="density", title="Histogram of residuals")

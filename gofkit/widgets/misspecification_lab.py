@@ -11,7 +11,7 @@ from gofkit.arrays import Array
 from gofkit.checks.breusch_pagan import breusch_pagan_test
 from gofkit.checks.edf import edf_test
 from gofkit.checks.lack_of_fit import lack_of_fit_test
-from gofkit.checks.residuals import envelope, normal_residuals
+from gofkit.checks.residuals import envelope, observed_residuals
 from gofkit.display import format_pvalue
 from gofkit.errors import listing
 from gofkit.models import RegressionModel
@@ -84,7 +84,7 @@ def slope_intervals(x: Array, responses: Array) -> tuple[Array, Array]:
 def draw_residuals(
     left: Axes, right: Axes, model: RegressionModel, rng: np.random.Generator
 ) -> None:
-    panels.draw_points(left, covariate(model.nobs), normal_residuals(model.fits, rng)[0])
+    panels.draw_points(left, covariate(model.nobs), observed_residuals(model, rng))
     panels.draw_envelope(right, envelope(model, N_RESAMPLES, 0.95, rng), "")
     # One scale for both, which grows only when it must.
     lows, highs = zip((-4, 4), left.get_ylim(), right.get_ylim(), strict=True)

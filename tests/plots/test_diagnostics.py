@@ -149,6 +149,13 @@ def test_a_model_with_no_covariates_draws_on_the_axes_given():
     assert len(points(gk.plots.leverage(model, ax=axes[1]))) == 36
 
 
+def test_the_seed_that_made_the_data_invents_no_trend():
+    rng = np.random.default_rng(1)
+    x = rng.random(1000)
+    model = fit_arrays(rng.random(1000) < 0.5, x, family="binomial")
+    assert abs(np.corrcoef(points(gk.plots.residuals(model, "x1", rng=1)).T)[0, 1]) < 0.1
+
+
 def test_a_shared_axis_hides_no_point(data):
     _, (left, right) = plt.subplots(1, 2, sharey=True)
     gk.plots.residuals(gk.fit("y ~ x", data), ax=left)
