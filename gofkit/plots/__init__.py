@@ -1,6 +1,6 @@
 """Figures. These functions draw results; they compute no statistic."""
 
-from gofkit.plots.diagnostics import diagnostics, histogram, leverage, qq, residuals
+from gofkit.plots.diagnostic_plots import diagnostics, histogram, leverage, qq, residuals
 from gofkit.plots.studies import plot_power, plot_pvalues
 from gofkit.plots.style import use_style
 

@@ -1,4 +1,4 @@
-"""Residual plots from plain arrays, for `gofkit.plots.diagnostics` and for the dashboards."""
+"""Residual plots from plain arrays, for the diagnostic plots and for the dashboards."""
 
 import textwrap
 from typing import Any
