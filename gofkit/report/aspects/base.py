@@ -81,18 +81,16 @@ def mean_square(values: Array) -> Array:
     return np.einsum("bi,bi->b", values, values) / values.shape[1]
 
 
-def equal_groups(x: Array) -> Array:
+def equal_groups(x: Array, count: int | None = None) -> Array:
     """A group number for each row: about equal groups in the order of x, with ties together."""
-    count = int(np.clip(len(x) // 8, 3, 10))
     # Rounding keeps together the values that differ only by rounding error.
     x = ((x - x.min()) / max(np.ptp(x), 1e-300)).round(9)
-    distinct, groups = np.unique(x, return_inverse=True)
-    if len(distinct) <= count:
-        return groups
-    cuts = np.quantile(x, np.arange(1, count) / count)
-    sides = np.searchsorted(cuts, x, side="left") + np.searchsorted(cuts, x, side="right")
-    tied = np.isin(x, cuts) & (np.bincount(groups)[groups] < len(x) / count)
-    return np.unique(np.where(tied, 2 * np.searchsorted(cuts, x), sides), return_inverse=True)[1]
+    _, values, sizes = np.unique(x, return_inverse=True, return_counts=True)
+    if count is None and len(sizes) <= min(10, len(x) / 3):
+        return values
+    middle_ranks = (sizes.cumsum() - sizes / 2) / len(x)
+    groups = (middle_ranks * (count or np.clip(len(x) // 8, 3, 10))).astype(int)
+    return np.unique(groups, return_inverse=True)[1][values]
 
 
 def group_means(values: Array, groups: Array) -> Array:

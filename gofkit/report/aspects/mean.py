@@ -91,22 +91,26 @@ class Mean(Aspect):
         remedies.sort(key=lambda remedy: -(remedy.aic_gain or 0))
 
         specific = [name for name in evidence.flagged if name in excess]
-        headline, label, x = self._direction(max(specific, key=excess.__getitem__, default=LINK))
+        strongest = max(specific, key=excess.__getitem__, default=LINK)
+        headline, label, x = self._direction(strongest)
         residuals, groups = model.fits.pearson_residuals[0], equal_groups(x)
         means, scale = group_means(residuals, groups), np.sqrt(np.mean(residuals**2))
         in_groups = np.bincount(groups) @ (means / scale) ** 2 - (len(means) - 1)
         error = float(np.sqrt(max(0, in_groups, *excess.values()) / model.nobs))
-        worst, rows = most_responsible(model, residuals * means[groups])
+        # A row is to blame as far as its residual follows the pattern that was found.
+        blame = residuals * (
+            self.powers[strongest].values if strongest in self.powers else means[groups]
+        )
+        worst, rows = most_responsible(model, blame * np.sign(blame.sum()))
         return Finding(
             aspect=self.name,
             headline=headline,
             tests=tuple(evidence.flagged),
             effect=Effect(
-                "error of the mean, in standard deviations",
+                "error of the mean, in residual standard deviations",
                 error,
                 grade(error, (0.05, 0.15, 0.3)),
-                f"The fitted mean is typically off by {error:.2f} standard deviations of the "
-                "response.",
+                f"The fitted mean is typically off by {error:.2f} residual standard deviations.",
             ),
             rows=rows,
             remedies=tuple(remedies or adviser.look()),

@@ -130,9 +130,7 @@ class Variance(Aspect):
 
 def _spread(x: Array, label: str, squares: Array) -> Effect:
     """Thirds, and not finer groups, whose extremes would differ by chance alone."""
-    groups = equal_groups(x)
-    thirds = np.unique(3 * groups // (groups.max() + 1), return_inverse=True)[1]
-    spreads = np.sqrt(np.maximum(group_means(squares, thirds), 1e-12))
+    spreads = np.sqrt(np.maximum(group_means(squares, equal_groups(x, 3)), 1e-12))
     ratio = float(spreads.max() / spreads.min())
     return Effect(
         "ratio of the widest spread to the narrowest",
