@@ -28,34 +28,39 @@ def calibrate(statistics: Array, two_sided: Array) -> Calibrated:
     for test, values in enumerate(statistics.T):
         known = np.isfinite(values)
         sides = [values[known], -values[known]] if two_sided[test] else [values[known]]
-        ranked = np.array([log_upper_pvalues(side) for side in sides]) + np.log(len(sides))
-        plain[known, test] = ranked.min(axis=0)
-        fine[known, test] = (ranked - [beyond_the_rest(side) for side in sides]).min(axis=0)
+        logs = np.array([log_upper_pvalues(side) for side in sides]) + np.log(len(sides))
+        plain[known, test], fine[known, test] = logs.min(axis=0)
     # Rounded, so that equal ranks still tie after the logarithms.
     pvalues, fine = np.exp(np.minimum(plain[0], 0)).round(12), np.minimum(fine, 0).round(9)
     return Calibrated(pvalues, np.maximum(step_down(fine), pvalues))
 
 
-def log_upper_pvalues(values: Array) -> Array:
-    """The log of the share of values that are as large as each one, ties and itself included."""
-    slack = TIE_TOLERANCE * np.abs(values) + 1e-12 * np.median(np.abs(values))
-    return np.log1p(-np.searchsorted(np.sort(values), values - slack) / len(values))
+def log_upper_pvalues(values: Array) -> tuple[Array, Array]:
+    """The log of the share of values as large as each one; and the same, made finer."""
+    order = np.argsort(-values, kind="stable")
+    falling = values[order]
+    slack = TIE_TOLERANCE * np.abs(falling) + 1e-12 * np.median(np.abs(values))
+    ranks = np.searchsorted(-falling, slack - falling, side="right")  # ties count
+    untied = np.bincount(ranks)[ranks] == 1
+    plain, fine = np.empty((2, len(values)))
+    plain[order] = np.log(ranks)
+    fine[order] = np.where(untied, log_fine_ranks(falling), plain[order])
+    return plain - np.log(len(values)), fine - np.log(len(values))
 
 
-def beyond_the_rest(values: Array) -> Array:
-    """How far the largest value's log p-value falls below that of its rank; 0 for the others.
+def log_fine_ranks(falling: Array) -> Array:
+    """Move each rank r toward r - 1, by how far its value stands clear of the next.
 
-    The largest value has rank 1 however far out it lies. With 20 tests, some 20 samples would tie
-    for the smallest p-value, and no misfit, however gross, could earn less than 0.02. So the ties
-    are broken by extending each tail as an exponential. The rule treats every sample alike, so it
-    affects the power and not the size.
+    Plain ranks tie between tests. With 20 tests, some 20 samples would share the smallest p-value,
+    and no misfit, however gross, could earn less than 0.02. In an exponential tail, r times the
+    gap below the r-th value is exponential, which gives a uniform share to take off. The rule
+    treats every sample alike, so the size stays right whatever the tail is really like.
     """
-    largest = np.sort(values)[::-1][: TAIL + 1]
-    spacings = -np.diff(largest) * np.arange(1, len(largest))
-    beyond = np.zeros(len(values))
-    if len(spacings) > 1 and spacings[0] > TIE_TOLERANCE * abs(largest[0]):
-        beyond[values.argmax()] = spacings[0] / max(spacings[1:].mean(), 1e-9 * spacings[0])
-    return beyond
+    ranks = np.arange(1, len(falling) + 1)
+    gaps = ranks * -np.diff(falling, append=falling[-1])
+    usual = max(gaps[1:TAIL].mean(), 1e-9 * gaps.max(), 1e-300)
+    with np.errstate(divide="ignore"):
+        return np.logaddexp(np.log(ranks - 1), -gaps / usual)
 
 
 def step_down(pvalues: Array) -> Array:

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from gofkit.report import calibration
 from gofkit.report.calibration import calibrate
 
 
@@ -22,17 +23,23 @@ def westfall_young(statistics):
 
 
 @pytest.mark.parametrize("digits", [0, 8], ids=["with ties", "without"])
-def test_it_is_westfall_and_young_s_step_down(digits):
+def test_but_for_its_ties_it_is_westfall_and_young_s_step_down(digits, monkeypatch):
     statistics = correlated(np.random.default_rng(1), 200, 6).round(digits)
-    statistics[0] = [2, 0, 1, 2, -1, 2]
-    assert (statistics[0] < statistics.max(axis=0)).all()
+    statistics[0] = [2, 0, 1, 3, -1, 2]
+    pvalues, adjusted = westfall_young(statistics)
     found = calibrate(statistics, np.zeros(6, dtype=bool))
-    np.testing.assert_allclose(found, westfall_young(statistics))
+    np.testing.assert_allclose(found.pvalues, pvalues)
+    assert (found.adjusted <= adjusted).all()
+    np.testing.assert_allclose(found.adjusted, adjusted, atol=6 / 200)
+
+    monkeypatch.setattr(calibration, "log_fine_ranks", lambda x: np.log(np.arange(len(x)) + 1))
+    np.testing.assert_allclose(calibrate(statistics, np.zeros(6, dtype=bool)).adjusted, adjusted)
 
 
-def test_the_size_is_exact_whichever_sample_is_taken_for_the_data():
-    statistics = np.exp(correlated(np.random.default_rng(2), 100, 12))
-    two_sided = np.arange(12) < 4
+@pytest.mark.parametrize("tests", [2, 3, 7, 12])
+def test_the_size_is_exact_whichever_sample_is_taken_for_the_data(tests):
+    statistics = np.exp(correlated(np.random.default_rng(2), 100, tests))
+    two_sided = np.arange(tests) % 3 == 2
     overall = [calibrate(np.roll(statistics, b, 0), two_sided).adjusted.min() for b in range(100)]
     assert sum(p <= 0.05 for p in overall) == 5
 
