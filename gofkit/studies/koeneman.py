@@ -145,7 +145,7 @@ STUDIES = [
     *(Study(f"koeneman_table{k}", TITLES[k], cells(k, SCENARIOS[k - 1])) for k in TITLES),
     Study(
         "koeneman_normal_omitted",
-        "Not in the paper: Table 2, up to n = 500, with a normal covariate omitted",
-        cells(6, SCENARIOS[5])[:4],
+        "Not in the paper: Table 2 with a normal covariate omitted",
+        cells(6, SCENARIOS[5]),
     ),
 ]
