@@ -6,6 +6,7 @@ The results are stored. To compute them again, run ``python tools/power_map.py``
 import math
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -84,7 +85,7 @@ def battery(model: Model, rng: Seed = None) -> list[float]:
 
 
 def studies() -> list[Study]:
-    tests = {("check", "Any alarm", *KINDS): battery}
+    tests: dict[Any, Any] = {("check", "Any alarm", *KINDS): battery}
     nulls = [Scenario(kind, partial(true_model, kind=kind)) for kind in TRUE_MODELS]
     sizes = [Cell(null, tests, n=n, n_simulations=1000) for null in nulls for n in (50, 500)]
     more = {**tests, "Bootstrap Pearson": bootstrap_pearson_test}
