@@ -75,6 +75,7 @@ def simulated(name: str, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([seed, 1])  # a stream apart from the bootstrap's
     x = np.linspace(0, 1, SIMULATED_ROWS)
     mean = np.exp(1.8 + x)
+    y: np.ndarray
     if name == "line":
         y = rng.normal(2 + 4 * x).round(1)
     elif name == "counts":

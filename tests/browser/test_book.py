@@ -172,7 +172,9 @@ def test_search_finds_a_page(page):
     assert page.external_requests == []
 
 
-@pytest.mark.parametrize("part", ["", ".datasets", ".studies", ".plots", ".widgets", ".course"])
+@pytest.mark.parametrize(
+    "part", ["", ".report", ".datasets", ".studies", ".plots", ".widgets", ".course"]
+)
 def test_the_api_reference_explains_every_public_name(part):
     module = importlib.import_module(f"gofkit{part}")
     reference = parse(SITE / "book/reference/api.html")
