@@ -157,6 +157,7 @@ FAMILIES = {
     "Negative binomial": "negative_binomial",
     "Gamma": "gamma",
     "Beta-binomial": "beta_binomial",
+    "Heckman-Willis": "heckman_willis",
 }
 # To keep the run short, only the normal model has all its resamples at the two larger sizes.
 CHECKS = {

@@ -7,6 +7,7 @@ from timing import Unavailable
 import gofkit as gk
 
 CRABS, HURRICANES = 173, 36
+TRIALS = {"beta_binomial": 12, "heckman_willis": 12}
 
 
 def crabs(n: int) -> pd.DataFrame:
@@ -30,7 +31,7 @@ def rainfall(n: int) -> pd.DataFrame:
 
 
 def regression(n: int, covariates: int, family: str = "normal") -> pd.DataFrame:
-    """Normal covariates, and a response that follows the family. A beta-binomial has 12 trials."""
+    """Normal covariates, and a response that follows the family."""
     rng = np.random.default_rng(1)
     x = rng.normal(size=(covariates, n)).T
     eta = 0.5 + 0.2 * x.sum(axis=1)
@@ -41,7 +42,7 @@ def regression(n: int, covariates: int, family: str = "normal") -> pd.DataFrame:
         "poisson": lambda: rng.poisson(mean),
         "negative_binomial": lambda: rng.poisson(rng.gamma(2, mean / 2)),
         "gamma": lambda: rng.gamma(2, mean / 2),
-        "beta_binomial": lambda: rng.binomial(12, rng.beta(5 * mean, 5)),
+        **dict.fromkeys(TRIALS, lambda: rng.binomial(TRIALS[family], rng.beta(5 * mean, 5))),
     }[family]()
     table = pd.DataFrame(x, columns=[f"x{j + 1}" for j in range(covariates)], copy=False)
     table.insert(0, "y", y)
@@ -54,8 +55,7 @@ def formula(data: pd.DataFrame) -> str:
 
 
 def fit(data: pd.DataFrame, family: str = "normal") -> gk.Model:
-    trials = 12 if family == "beta_binomial" else None
-    return gk.fit(formula(data), data, family=family, trials=trials)
+    return gk.fit(formula(data), data, family=family, trials=TRIALS.get(family))
 
 
 def arrays(data: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
