@@ -13,6 +13,7 @@ from gofkit.checks.residual_sums import as_glm, ratio
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import RegressionModel
 from gofkit.options import check_fraction
+from gofkit.progress import progress_bar
 from gofkit.results import Result
 
 if TYPE_CHECKING:
@@ -163,12 +164,14 @@ def smooth(eta: Array, totals: Array, counts: Array, bandwidth: float) -> Array:
     if bandwidth == 0:
         return totals / counts[:, None]
     averages = np.empty_like(totals)
-    for start in range(0, len(eta), ROWS_AT_ONCE):
-        block = slice(start, start + ROWS_AT_ONCE)
-        reach = KERNEL_REACH * bandwidth
-        near = (eta >= eta[block].min() - reach) & (eta <= eta[block].max() + reach)
-        kernel = np.exp(-0.5 * ((eta[block, None] - eta[near]) / bandwidth) ** 2)
-        averages[block] = kernel @ totals[near] / (kernel @ counts[near])[:, None]
+    reach = KERNEL_REACH * bandwidth
+    with progress_bar(len(eta), "Smoothing") as bar:
+        for start in range(0, len(eta), ROWS_AT_ONCE):
+            block = slice(start, start + ROWS_AT_ONCE)
+            near = (eta >= eta[block].min() - reach) & (eta <= eta[block].max() + reach)
+            kernel = np.exp(-0.5 * ((eta[block, None] - eta[near]) / bandwidth) ** 2)
+            averages[block] = kernel @ totals[near] / (kernel @ counts[near])[:, None]
+            bar.update(len(kernel))
     return averages
 
 

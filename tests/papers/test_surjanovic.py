@@ -107,7 +107,8 @@ def test_figure_1_ranks_the_tests_as_section_5_1_does():
     )
     best = power.idxmax(axis=1)
     assert (best["surjanovic_quadratic"] == "Stute-Zhu").all()
-    assert (best["surjanovic_overdispersion"] == "generalized HL").all()
+    # The paper claims a lead over the naive test only from J = 1/8.
+    assert (best["surjanovic_overdispersion"].loc[1 / 8 :] == "generalized HL").all()
     assert (best["surjanovic_interaction"].loc[12:] == "Stute-Zhu").all()
     strong = power.loc["surjanovic_interaction"].loc[16:]
     assert (strong["generalized HL"] > strong["Su-Wei"]).all()
