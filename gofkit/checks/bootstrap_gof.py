@@ -134,7 +134,8 @@ def bootstrap_gof_test(
         )
     statistic = float(sandwich_variance(model.fits)[0])
     if method == "percentile":
-        values = replicate(SCHEMES[scheme](model, rng), n_resamples, n)
+        # So few arrays are alive here that blocks of four times the usual size are quicker.
+        values = replicate(SCHEMES[scheme](model, rng), n_resamples, 1 + n // 4)
         # The interval misses 2n just when 2n lies in a tail of the bootstrap values.
         outcome = monte_carlo(2 * n, values, tail="both")
         outcome["statistic"] = statistic
