@@ -116,8 +116,28 @@ def fit(
 def fit_arrays(
     y: Array, covariates: Array, *, family: str = "normal", link: str | None = None, **extra: Any
 ) -> RegressionModel:
-    """Fit y on an intercept and the columns x1, x2, ... For simulations, where parsing the same
-    formula thousands of times would cost more than the fits. `extra` may give trials or offset."""
+    """Fit y on an intercept and the columns x1, x2, ..., with no formula.
+
+    For simulations, where parsing one formula thousands of times would cost more than the fits.
+    It checks its input less closely than `fit`, so use that for real data.
+
+    Parameters
+    ----------
+    y : array of shape (n,)
+    covariates : array of shape (n,) or (n, columns)
+        Without a column of ones.
+    family, link : str, optional
+        As for `fit`.
+    **extra
+        ``trials`` or ``offset``, as arrays.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.studies.fit_arrays([1, 0, 4, 3, 9], [0, 1, 2, 3, 4], family="poisson")
+    >>> list(model.params.index)
+    ['Intercept', 'x1']
+    """
     matrix = np.column_stack([np.ones(len(y)), covariates])
     columns = ["Intercept", *(f"x{j}" for j in range(1, matrix.shape[1]))]
     extra = {role: np.asarray(values, dtype=float) for role, values in extra.items()}

@@ -4,6 +4,7 @@
 own simulations and worked examples, and `stored` reads the results that come with gofkit.
 """
 
+from gofkit.models import fit_arrays
 from gofkit.studies.catalogue import list_scenarios, list_studies, scenario
 from gofkit.studies.design import Scenario
 from gofkit.studies.power import power_study, rejection_rates
@@ -13,6 +14,7 @@ from gofkit.studies.runner import Outcome, simulate
 __all__ = [
     "Outcome",
     "Scenario",
+    "fit_arrays",
     "list_scenarios",
     "list_studies",
     "power_study",
