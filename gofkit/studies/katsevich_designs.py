@@ -112,7 +112,7 @@ FAILURES = {
     "heteroskedastic": Failure(
         fanned,
         "the errors' standard deviation grows with x",
-        "SD at x = 10 over SD at x = 0",
+        "ratio of the SD at x = 10 to that at x = 0",
         (1, 1.5, 2, 3, 5, 10, 20),
         10,
     ),
