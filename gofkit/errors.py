@@ -36,10 +36,21 @@ def warn(message: str) -> None:
 
 def listing(items: Iterable[object], most: int = 5) -> str:
     """Join items for a sentence: ``'a', 'b' and 3 more``."""
-    shown = [repr(item) if isinstance(item, str) else str(item) for item in items]
+    shown = [_in_a_sentence(item) for item in items]
     if len(shown) > most:
         shown = [*shown[:most], f"{len(shown) - most:,} more"]
     return " and ".join([", ".join(shown[:-1]), shown[-1]] if len(shown) > 1 else shown)
+
+
+def label_text(label: object) -> str:
+    """A row's label as text: a date without its midnight, also within a MultiIndex's tuple."""
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_in_a_sentence, label))})"
+    return label if isinstance(label, str) else str(label).removesuffix(" 00:00:00")
+
+
+def _in_a_sentence(item: object) -> str:
+    return repr(item) if isinstance(item, str) else label_text(item)
 
 
 def name_rows(labels: Iterable[object]) -> str:

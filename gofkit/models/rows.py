@@ -72,6 +72,10 @@ def column(table: pd.DataFrame, name: str, role: str) -> pd.Series:
     if name not in table.columns:
         if table.columns.empty:
             raise GofkitError(f"This model was fitted from arrays, so give {role} as an array too.")
+        if name in map(str, table.columns):
+            raise GofkitError(
+                f"The name of the column {name} is not text. Use data.rename(columns=str)."
+            )
         raise GofkitError(
             f"The data have no column {name!r} (for {role}). {suggestion(name, table.columns)}"
         )

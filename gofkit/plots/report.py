@@ -1,15 +1,19 @@
 """The figures of a report. Each draws, on `ax`, arrays that the report has computed."""
 
+from textwrap import fill
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from scipy import special
 
 from gofkit.arrays import Array
+from gofkit.errors import label_text
 from gofkit.plots.ios import draw_contributions
 from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, as_text
 
 MOST_POINTS = 2_000
+LONGEST_LABEL = 24
 MOST_ROWS_BEHIND_MEANS = 300  # more would hide the trend, and squash it flat
 
 
@@ -64,8 +68,14 @@ def quantiles(ax: Axes, z: Array) -> None:
 
 
 def contributions(ax: Axes, values: Array, labels: pd.Index, n_params: int) -> None:
+    if labels.dtype.kind not in "iu":
+        labels = pd.Index([_short(label_text(label)) for label in labels])
     draw_contributions(ax, pd.Series(values, index=labels), n_params)
     ax.set_title("")
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
 
 
 def _rows(ax: Axes, x: Array, y: Array, marked: Array | None) -> None:
@@ -75,5 +85,5 @@ def _rows(ax: Axes, x: Array, y: Array, marked: Array | None) -> None:
 
 
 def _finish(ax: Axes, xlabel: str, ylabel: str) -> None:
-    ax.set(xlabel=as_text(xlabel), ylabel=ylabel)
+    ax.set(xlabel=as_text(fill(xlabel, 75, max_lines=2, placeholder="…")), ylabel=ylabel)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0.2)

@@ -3,15 +3,18 @@
 import warnings
 from functools import cached_property
 
+import numpy as np
+
 from gofkit.errors import GofkitError, GofkitWarning, listing
-from gofkit.models import RegressionModel
-from gofkit.report.covariates import Omitted
+from gofkit.models import Model, RegressionModel
+from gofkit.models.formula import quote
+from gofkit.report.covariates import Covariate, Omitted, in_code, terms_in
 from gofkit.report.finding import Remedy
 from gofkit.report.recipe import Recipe, recipe_for
 from gofkit.robust.inference import coefficient_table
 
 SMALLEST_AIC_GAIN = 2
-NEARLY = 0.9
+ROWS_FOR_EACH_KNOT = 15
 Candidate = tuple[str, Recipe]  # the advice, and the model that follows it
 
 POSITIVE_FAMILIES = {
@@ -27,7 +30,7 @@ WIDER_FAMILIES = {
 }
 
 
-def robust_kind(model: RegressionModel) -> str | None:
+def robust_kind(model: Model) -> str | None:
     """The best sandwich that this model allows: HC3 fails at a row of leverage 1."""
     for kind in ("HC3", "HC1"):
         try:
@@ -50,11 +53,16 @@ class Adviser:
     def recipe(self) -> Recipe:
         return recipe_for(self.model)
 
-    def best(self, candidates: list[Candidate]) -> list[Remedy]:
-        """The first candidate, and so the plainest, that does nearly as well as the best."""
+    @property
+    def largest_gain(self) -> float:
+        """The most that any model tried so far has lowered the AIC."""
+        return max(self._gains.values(), default=0)
+
+    def best(self, candidates: list[Candidate], nearly: float = 1) -> list[Remedy]:
+        """The first candidate, and so the plainest, that gains `nearly` as much as the best."""
         gains = [self._gain(recipe) for _, recipe in candidates]
         for (advice, recipe), gain in zip(candidates, gains, strict=True):
-            if gain > SMALLEST_AIC_GAIN and gain >= NEARLY * max(gains):
+            if gain > SMALLEST_AIC_GAIN and gain >= nearly * max(gains):
                 code = f"{recipe.code('better')}\ngk.check(better)"
                 return [Remedy(f"{advice}. That lowers the AIC by {gain:,.0f}.", code, gain)]
         return []
@@ -71,6 +79,47 @@ class Adviser:
         spelt = dict.fromkeys(filter(None, map(self.recipe.spell, terms)))
         advice = f"Add the term{'s' * (len(spelt) > 1)} {listing(spelt)}"
         return [(advice, self.recipe.with_terms(terms))] if spelt else []
+
+    def reshaped(self, covariate: Covariate) -> list[Candidate]:
+        """Curves that a power cannot follow: a logarithm, and a spline."""
+        if (name := self.recipe.name(covariate)) is None:
+            return []
+        old = (terms_in(covariate, self.model) if self.recipe.is_own else []) or [name]
+        df = 3 + max(1, sum(len(self.model.design.terms.get(term, ())) for term in old))
+        new = [f"log({in_code(name)})"] * bool(covariate.values.min() > 0)
+        room = min(len(np.unique(covariate.values)) // 2, self.model.nobs // ROWS_FOR_EACH_KNOT)
+        new += [f"bs({in_code(name)}, df={k})" for k in (df, df + 4) if k <= room]
+        advice = f"Let {covariate.label} enter as"
+        return [(f"{advice} {t!r}", self.recipe.replacing(old, t)) for t in new]
+
+    def intercept(self) -> list[Candidate]:
+        if self.model.design.intercept is not None:
+            return []
+        # Written last, the 1 also overrules a "- 1".
+        return [("Add an intercept", self.recipe.with_more("+ 1"))]
+
+    def free_offset(self) -> list[Candidate]:
+        """An offset is a term whose coefficient is taken to be 1, which may be wrong."""
+        options = self.recipe.options
+        terms = [
+            form.format(in_code(quote(options[role])))
+            for role, form in [("exposure", "log({})"), ("offset", "I({})")]
+            if role in options
+        ]
+        advice = "Add the term {!r}, so that its coefficient need not be 1"
+        return [(advice.format(term), self.recipe.with_more(f"+ {term}")) for term in terms]
+
+    def discrete_family(self) -> list[Remedy]:
+        """For a continuous model of what look like counts. The AICs cannot be compared."""
+        y = self.model.response
+        if self.model.family_name != "normal" or y.min() != 0 or (y != y.round()).any():
+            return []
+        family, advice = "negative_binomial", "If the response is a count, use a family for counts."
+        if y.max() == 1:
+            family, advice = "binomial", "The response is always 0 or 1: use the binomial family."
+        recipe = self.recipe.with_family(family)
+        code = f"{recipe.code('better')}\ngk.check(better)"
+        return [Remedy(advice, code)] if recipe.fitted() else []
 
     def other_links(self) -> list[Candidate]:
         family = self.model.family
@@ -96,7 +145,8 @@ class Adviser:
         for other, advice in POSITIVE_FAMILIES.items():
             log_link = "log" if other == "normal" else None
             if other != name and (on_log_scale or self.model.likelihood.offset is None):
-                candidates.append((advice, self.recipe.with_family(other, log_link)))
+                also = ", with the log link" * (other != "lognormal" and not on_log_scale)
+                candidates.append((advice + also, self.recipe.with_family(other, log_link)))
             if other not in (name, "lognormal") and not on_log_scale:
                 candidates.append((advice, self.recipe.with_family(other, link)))
         return candidates

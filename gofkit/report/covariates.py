@@ -2,7 +2,9 @@
 
 import keyword
 import re
-from itertools import combinations, islice
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,15 @@ class Covariate(NamedTuple):
     values: Array
     term: str  # as a formula must spell it
     column: int | None  # of the design matrix, if it is one
+
+    @property
+    def name(self) -> str:
+        """The label, but for one column of a factor or a spline, that of the whole."""
+        return self.term.strip("`") if self.label.endswith("]") else self.label
+
+    @property
+    def has_two_values(self) -> bool:
+        return bool(np.isin(self.values, [self.values.min(), self.values.max()]).all())
 
     @property
     def standardized(self) -> Array:
@@ -55,7 +66,7 @@ def continuous(model: RegressionModel) -> list[Covariate]:
     """Each covariate with three or more values, once, however many terms it appears in."""
     terms: dict[str, list[Covariate]] = {}
     for effect in main_effects(model):
-        if not _has_two_values(effect.values):
+        if not effect.has_two_values:
             terms.setdefault(effect.term, []).append(effect)
     variables = {term: _variables_in(term, model) for term in terms}
     found: dict[tuple[str, ...], Covariate] = {}
@@ -80,22 +91,29 @@ def omitted_powers(model: RegressionModel) -> list[Omitted]:
     return found
 
 
-def omitted_products(model: RegressionModel) -> list[Omitted]:
+def omitted_products(model: RegressionModel) -> Iterator[Omitted]:
     """Products of two covariates, each adding something to the model and to those before it."""
     effects = [each for each in main_effects(model) if each.values.std() > 0]
-    pairs = (pair for pair in combinations(effects, 2) if pair[0].term != pair[1].term)
-    most = min(MOST_PRODUCTS, (model.nobs - model.n_params) // 3)
-    found: list[Omitted] = []
+    widths = Counter(each.term for each in effects)
+    pairs = [pair for pair in combinations(effects, 2) if pair[0].term != pair[1].term]
+    # Factors go last, so that one with many levels does not crowd out all the other covariates.
+    pairs.sort(key=lambda pair: widths[pair[0].term] * widths[pair[1].term])
     spanned = np.empty((0, model.nobs))
-    for first, second in islice(pairs, 10 * MOST_PRODUCTS):
+    for first, second in pairs[: 10 * MOST_PRODUCTS]:
         new = _new_part(first.standardized * second.standardized, model)
-        if new is None or len(found) == most:
+        if new is None:
             continue
         newer = new - (spanned @ new) @ spanned
         if newer.std() > 1e-3:
-            found.append(Omitted((first, second), 1, new))
+            yield Omitted((first, second), 1, new)
             spanned = np.vstack([spanned, newer / np.linalg.norm(newer)])
-    return found
+
+
+def terms_in(covariate: Covariate, model: RegressionModel) -> list[str]:
+    """The model's main effects that are functions of this covariate's own variables."""
+    variables = _variables_in(covariate.term, model)
+    terms = dict.fromkeys(each.term for each in main_effects(model))
+    return [term for term in terms if variables and _variables_in(term, model) == variables]
 
 
 def in_code(term: str) -> str:
@@ -107,10 +125,6 @@ def _new_part(values: Array, model: RegressionModel) -> Array | None:
     rest = model.design.basis.residuals(values[None])[0]
     size = np.sqrt(np.mean(rest**2))
     return rest / size if size > 1e-6 * np.sqrt(np.mean(values**2)) else None
-
-
-def _has_two_values(values: Array) -> bool:
-    return bool(((values == values.min()) | (values == values.max())).all())
 
 
 def _variables_in(term: str, model: RegressionModel) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The report as a list of plain blocks, which each file format writes in its own way."""
 
 import io
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import pandas as pd
 
 from gofkit.display import format_pvalue
-from gofkit.errors import listing
+from gofkit.errors import label_text, listing
 from gofkit.models import RegressionModel
 from gofkit.report.aspects import Influence, Shape
 from gofkit.report.aspects.mean import fitted_axis, trend_sketch
@@ -87,7 +88,7 @@ def _finding(report: "Report", finding: Finding, number: int) -> Iterator[Block]
     yield Heading(f"Finding {number}. {finding.headline}")
     yield Paragraph(finding.effect.sentence, f"Size: {finding.effect.grade}.")
     yield _figure([finding.sketch])
-    rows = [[str(label), *map(_number, values)] for label, values in finding.rows.iterrows()]
+    rows = [[label_text(label), *map(_number, values)] for label, values in finding.rows.iterrows()]
     if rows:
         yield Heading("Rows most responsible", 3)
         yield Table(["row", *finding.rows.columns], rows)
@@ -128,7 +129,7 @@ def _tests(report: "Report") -> Iterator[Block]:
     )
     header = ["test", "aspect", "statistic", "p", "adjusted p"]
     rows = [
-        [test, aspect, f"{statistic:,.2f}", format_pvalue(plain), format_pvalue(adjusted)]
+        [test, aspect, _statistic(statistic), format_pvalue(plain), format_pvalue(adjusted)]
         for test, aspect, statistic, plain, adjusted, _ in table.itertuples()
     ]
     if table["n_failed"].any():
@@ -171,7 +172,7 @@ def _repeating(report: "Report") -> Iterator[Block]:
     if report.source:
         options = "".join(f", {key}={value!r}" for key, value in report.read_options.items())
         lines.append(f"data = gk.read_table({report.source!r}{options})")
-    if isinstance(model, RegressionModel) and (recipe := recipe_for(model)).renamed is None:
+    if isinstance(model, RegressionModel) and (recipe := recipe_for(model)).is_own:
         lines.append(recipe.code("model"))
     lines.append(f"gk.check(model, n_resamples={report.n_resamples}, rng={report.seed})")
     yield Code("\n".join(lines))
@@ -185,7 +186,9 @@ def _figure(sketches: list[Sketch]) -> Figure:
 
     from gofkit.plots.style import STYLE
 
-    with mpl.rc_context(STYLE | {"font.size": 10.5}):
+    with mpl.rc_context(STYLE | {"font.size": 10.5}), warnings.catch_warnings():
+        # The font lacks some scripts. The heading and the alt text give the name in full.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         canvas = Canvas(figsize=(7.2, 3.1))
         for sketch, ax in zip(
             sketches, canvas.subplots(1, len(sketches), squeeze=False)[0], strict=True
@@ -195,8 +198,12 @@ def _figure(sketches: list[Sketch]) -> Figure:
     return Figure(png.getvalue(), " ".join(sketch.alt for sketch in sketches))
 
 
+def _statistic(value: float) -> str:
+    return f"{value:z,.{2 if abs(value) < 1e4 else 0}f}"
+
+
 def _number(value: float) -> str:
     if pd.isna(value):
         return "undefined"
     whole = abs(value) < 1e12 and (value == round(value) or abs(value) >= 1000)
-    return f"{value:,.0f}" if whole else f"{value:#.3g}".rstrip(".")
+    return f"{value:z,.0f}" if whole else f"{value:#.3g}".rstrip(".")

@@ -35,6 +35,13 @@ def grade(value: float, limits: tuple[float, float, float]) -> str:
     return GRADES[bisect(limits, value)]
 
 
+def rounded(value: float) -> str:
+    """Two decimals, but none for a large number, and two digits for one that would show as 0."""
+    if 0 < value < 0.005:
+        return f"{value:.2g}"
+    return f"{value:z,.{2 if abs(value) < 1000 else 0}f}"
+
+
 class Remedy(NamedTuple):
     """Something to try next. `aic_gain` is how far it lowered the AIC, if it is a model."""
 

@@ -76,9 +76,12 @@ def methods_paragraph(report: "Report") -> str:
     )
 
 
+def family_in_words(model: Model) -> str:
+    return PROPER_NAMES.get(model.family_name, model.family_name.replace("_", " "))
+
+
 def in_words(model: Model) -> str:
-    family = PROPER_NAMES.get(model.family_name, model.family_name.replace("_", " "))
-    return model.title.replace(model.family_name, family, 1)
+    return model.title.replace(model.family_name, family_in_words(model), 1)
 
 
 def references(paragraph: str) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import Model, RegressionModel, as_regression, fit
 from gofkit.report.covariates import Covariate, Omitted, in_code
@@ -49,6 +50,11 @@ class Recipe:
     table_code: str = "data"
     renamed: dict[int, str] | None = None  # each design column's name, if from `model_table`
 
+    @property
+    def is_own(self) -> bool:
+        """Whether these are the user's own formula and table."""
+        return self.renamed is None
+
     def with_family(self, family: str, link: str | None = None) -> "Recipe":
         extras = {key: name for key, name in self.options.items() if key not in ("family", "link")}
         return replace(self, options={"family": family} | ({"link": link} if link else {}) | extras)
@@ -57,18 +63,41 @@ class Recipe:
         spelt = dict.fromkeys(self.spell(term) for term in terms)
         return replace(self, formula=" + ".join([self.formula, *filter(None, spelt)]))
 
-    def without_rows(self, labels: list[int | str]) -> "Recipe":
-        code = f"{self.table_code}.drop(index={labels!r})"
-        return replace(self, table=self.table.drop(index=labels), table_code=code)
+    def with_more(self, text: str) -> "Recipe":
+        return replace(self, formula=f"{self.formula} {text}")
+
+    def replacing(self, old: list[str], new: str) -> "Recipe":
+        """Strike terms out where the formula is a plain sum, and otherwise subtract them."""
+        left, right = self._sides()
+        parts = [part.strip() for part in right.split("+")]
+        if any(part.count("(") != part.count(")") or part.count("`") % 2 for part in parts):
+            parts = [right]
+        unspaced = {term.replace(" ", ""): term for term in old}
+        kept = [part for part in parts if not unspaced.pop(part.replace(" ", ""), None)]
+        right = " - ".join([" + ".join([*kept, new]), *unspaced.values()])
+        return replace(self, formula=f"{left} ~ {right}")
+
+    def _sides(self) -> list[str]:
+        tilde = r"~(?=(?:[^`]*`[^`]*`)*[^`]*$)"  # outside backticks
+        return [side.strip() for side in re.split(tilde, self.formula, maxsplit=1)]
+
+    def without_rows(self, model: Model, rows: Array) -> "Recipe":
+        """Drop the model's rows at these positions: by label, where code can name them so."""
+        table, code, labels = self.table, self.table_code, model.index[rows].tolist()
+        if not (table.index.is_unique and all(type(label) in (int, str) for label in labels)):
+            labels = (np.flatnonzero(model.rows.used)[rows] if self.is_own else rows).tolist()
+            table, code = table.reset_index(drop=True), f"{code}.reset_index(drop=True)"
+        code = f"{code}.drop(index={labels!r})"
+        return replace(self, table=table.drop(index=labels), table_code=code)
 
     def for_any_above_zero(self) -> "Recipe":
         """A logistic model for whether the response is above zero."""
-        left, right = re.split(r"~(?=(?:[^`]*`[^`]*`)*[^`]*$)", self.formula, maxsplit=1)
-        formula = f"I({in_code(left.strip())} > 0) ~ {right.strip()}"
+        left, right = self._sides()
+        formula = f"I({in_code(left)} > 0) ~ {right}"
         return replace(self, formula=formula, options={"family": "binomial"})
 
     def spell(self, term: Omitted) -> str | None:
-        names = [name for name in map(self._name, term.parts) if name]
+        names = [name for name in map(self.name, term.parts) if name]
         if len(names) < len(term.parts):
             return None
         if len(names) == 2:
@@ -78,7 +107,7 @@ class Recipe:
             return f"I(center({in_code(names[0])})**{term.power})"
         return f"I({in_code(names[0])}**{term.power})"
 
-    def _name(self, covariate: Covariate) -> str | None:
+    def name(self, covariate: Covariate) -> str | None:
         if self.renamed is None:
             return covariate.term
         return None if covariate.column is None else self.renamed[covariate.column]
@@ -111,7 +140,8 @@ def recipe_for(model: RegressionModel) -> Recipe:
     if model.formula and len(named) == len(model.extras):
         own = Recipe(model.formula, model.rows.table, options | named)
         again = own.fitted()
-        if again is not None and np.isclose(again.aic, model.aic, rtol=1e-9):
+        # The AIC alone would miss that statsmodels takes the other level of yes/no for a success.
+        if again and np.isclose(again.aic, model.aic, rtol=1e-9) and _same_response(again, model):
             return own
     table = model_table(model)
     response, *covariates = _plain_names(model)
@@ -119,6 +149,10 @@ def recipe_for(model: RegressionModel) -> Recipe:
     options |= {role: role for role in ("trials", "offset") if role in table}
     renamed = dict(zip(model.design.covariates, covariates, strict=True))
     return Recipe(f"{response} ~ {right}", table, options, "gk.report.model_table(model)", renamed)
+
+
+def _same_response(first: Model, second: Model) -> bool:
+    return first.nobs == second.nobs and np.allclose(first.response, second.response)
 
 
 def _is_logged(model: RegressionModel) -> bool:

@@ -1,7 +1,8 @@
 """What `check` returns."""
 
 import os
-from dataclasses import dataclass, field
+import warnings
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from textwrap import fill
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gofkit.display import format_pvalue
+from gofkit.errors import GofkitWarning
 from gofkit.models import Model, RegressionModel
 from gofkit.report.advice import Adviser, robust_kind
 from gofkit.report.aspects import Aspect
@@ -21,6 +23,7 @@ from gofkit.results import strength
 from gofkit.robust.inference import coefficient_table
 
 LEVEL = 0.05
+WIDEST_NAME = 48  # in a terminal; a longer name gets a line to itself
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -94,7 +97,8 @@ class Report:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.model.remarks, *[self.failures] * (self.n_failed > 0))
+        notes = [*self.model.remarks, *[self.failures] * (self.n_failed > 0), *self._estimates[1]]
+        return tuple(dict.fromkeys(notes))
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
@@ -108,7 +112,14 @@ class Report:
             if tests := flagged.index[flagged["aspect"] == aspect.name].tolist():
                 evidence = Evidence(tests, observed.to_dict(), typical.to_dict())
                 found.append(aspect.explain(evidence, adviser, self.jumps()))
-        return in_order_of_mending(found)
+        found = in_order_of_mending(found)
+        if found and isinstance(self.model, RegressionModel):
+            # The wrong kind of family can show as any finding. Only firmer advice goes before it.
+            first, remedies = found[0], list(found[0].remedies)
+            place = first.is_cause + sum(bool(remedy.aic_gain) for remedy in remedies)
+            remedies[place:place] = adviser.discrete_family()
+            found[0] = replace(first, remedies=tuple(remedies))
+        return tuple(found)
 
     def jumps(self) -> np.random.Generator:
         """The stream that made the data's own quantile residuals, from its start."""
@@ -143,16 +154,22 @@ class Report:
     def verdict(self) -> str:
         return f"{self.headline} {self.explanation}"
 
-    @cached_property
+    @property
     def coefficients(self) -> pd.DataFrame:
+        return self._estimates[0]
+
+    @cached_property
+    def _estimates(self) -> tuple[pd.DataFrame, list[str]]:
+        """The coefficients, and cautions about their errors, which a saved report must carry."""
         model = self.model
         if not isinstance(model, RegressionModel):
-            return model.params.rename("estimate").to_frame()
-        table = coefficient_table(model, kind="classical")[["estimate", "std_error", "pvalue"]]
-        if kind := robust_kind(model):
-            robust = coefficient_table(model, kind=kind)[["std_error", "pvalue"]]
-            table = table.join(robust.add_prefix(f"{kind}_"))
-        return table
+            return model.params.rename("estimate").to_frame(), []
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            table = coefficient_table(model, kind="classical")[["estimate", "std_error", "pvalue"]]
+            if kind := robust_kind(model):
+                robust = coefficient_table(model, kind=kind)[["std_error", "pvalue"]]
+                table = table.join(robust.add_prefix(f"{kind}_"))
+        return table, [str(each.message) for each in caught if each.category is GofkitWarning]
 
     @property
     def methods(self) -> str:
@@ -183,14 +200,14 @@ class Report:
         return fragment(self)
 
     def __repr__(self) -> str:
-        width = self.table.index.str.len().max()
+        width = min(self.table.index.str.len().max(), WIDEST_NAME)
         lines = [f"  {'test':<{width}}  {'statistic':>9}  {'p':>6}  {'adjusted p':>10}"]
         for row in self.table.itertuples():
             p, adjusted = format_pvalue(row.pvalue), format_pvalue(row.adjusted_pvalue)
             mark = "  *" * (row.adjusted_pvalue <= LEVEL)
-            lines.append(
-                f"  {row.Index:<{width}}  {row.statistic:9.2f}  {p:>6}  {adjusted:>10}{mark}"
-            )
+            name = row.Index if len(row.Index) <= width else f"{row.Index}\n  {'':<{width}}"
+            statistic = f"{row.statistic:z9.2f}" if row.statistic < 1e6 else f"{row.statistic:9.2e}"
+            lines.append(f"  {name:<{width}}  {statistic}  {p:>6}  {adjusted:>10}{mark}")
         others = [f"Also: {each.headline} ({each.effect.grade})." for each in self.findings[1:]]
         run = f"{self.model.nobs:,} rows; {self.n_resamples:,} simulations; seed {self.seed}."
         paragraphs = [
@@ -202,21 +219,22 @@ class Report:
         return "\n\n".join("\n".join(paragraph) for paragraph in paragraphs)
 
 
-def in_order_of_mending(findings: list[Finding]) -> tuple[Finding, ...]:
+def in_order_of_mending(findings: list[Finding]) -> list[Finding]:
     """One fault sets off the tests of later aspects, so the earliest is the likeliest cause.
 
     There are exceptions. A few rows that dominate the fit come first, and trivial findings last.
     Unequal spread can pass for a slightly wrong mean, so the larger of those two leads. And excess
-    zeros can pass for a wrong variance, so they lead unless another family mends that.
+    zeros that no wider family explains go before the variance, and before a smaller wrong mean.
     """
     by_aspect = {each.aspect: each for each in findings}
     size = {aspect: GRADES.index(each.effect.grade) for aspect, each in by_aspect.items()}
     place = {aspect: float(i) for i, aspect in enumerate(by_aspect)}
     if "variance" in size and size["variance"] > size.get("mean", 0):
         place["variance"] = -1
-    if {"variance", "zeros"} <= set(size) and not by_aspect["variance"].remedies[0].aic_gain:
-        place["zeros"] = place["variance"] - 0.5
+    if "zeros" in size and not by_aspect["zeros"].remedies[0].aic_gain:
+        before = -1 if size["zeros"] > size.get("mean", 0) else place["zeros"]
+        place["zeros"] = min(before, place.get("variance", before)) - 0.5
     order = sorted(
         size, key=lambda name: (not size[name], not by_aspect[name].is_cause, place[name])
     )
-    return tuple(by_aspect[name] for name in order)
+    return [by_aspect[name] for name in order]

@@ -11,6 +11,7 @@ import gofkit as gk
 from gofkit import arrays
 from gofkit.models import fit_arrays
 from gofkit.report import operating_rates
+from gofkit.report.finding import rounded
 from gofkit.studies.reproduction import is_current, read_cells
 
 
@@ -43,6 +44,7 @@ def run_advice(report, model, data):
         ("overdispersed", "poisson", "overdispersion", '"negative_binomial"'),
         ("underdispersed", "poisson", "underdispersion", "HC3"),
         ("inflated", "negative_binomial", "too many zeros", "I(inflated > 0)"),
+        ("inflated", "poisson", "too many zeros", "I(inflated > 0)"),
         ("binary_curved", "binomial", "curved in z", "I(z**2)"),
         ("clumped", "binomial", "overdispersion", '"beta_binomial"'),
     ],
@@ -61,6 +63,71 @@ def test_each_fault_is_named_first_and_its_advice_runs(table, response, family, 
     assert first.headline in report.verdict
     run_advice(report, model, table)
     assert all(finding.plot().get_xlabel() for finding in report.findings)
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "headline", "advice"),
+    [
+        ("steep ~ dose + z", {}, "curved in dose", "steep ~ z + log(dose)"),
+        ("wavy ~ bs(x,df=4)", {}, "curved in x", "wavy ~ bs(x, df="),
+        ("I(normal + 5) ~ x + z - 1", {}, "lacks an intercept", "+ 1"),
+        ("poisson ~ x", {"family": "poisson", "exposure": "time"}, "exposure", "log(time)"),
+        ("by_group ~ x + group", {}, "The effect of x depends on group", "x:group"),
+        ("interacting ~ site + x + z", {}, "The effect of x depends on z", "x:z"),
+        ("binary ~ x", {}, "", '"binomial"'),
+        ("gamma ~ x", {"family": "exponential"}, "underdispersion", '"gamma"'),
+        ("outlier ~ x + lonely", {}, "leans on row 'r7'", 'kind="HC1"'),
+    ],
+)
+def test_the_advice_is_the_true_model(table, formula, options, headline, advice):
+    noise = table.normal - table.x - table.z
+    table = table.assign(
+        dose=np.exp(table.x),
+        steep=2 * table.x + noise / 2,
+        wavy=2 * np.sin(3 * table.x) + noise,
+        by_group=2 * table.x * (table.group == "b") + noise,
+        site=[f"s{i % 30}" for i in range(len(table))],
+        gamma=np.random.default_rng(1).gamma(3, np.exp(table.x)),
+        lonely=table.index == "r3",
+    )
+    model = gk.fit(formula, table, **options)
+    report = check(model, n_resamples=99)
+    assert headline in report.findings[0].headline
+    assert advice in report.findings[0].remedies[0].code
+    assert ("Interactions, of every pair" in report.not_run) == ("site" in formula)
+    run_advice(report, model, table)
+
+
+@pytest.mark.parametrize(
+    ("labels", "name"),
+    [
+        (["date"], "row 2020-01-08"),
+        (["ward", "date"], "row ('a', 2020-01-08)"),
+        (["ward"], "row 'a' (at position 7, counting from 0)"),
+    ],
+)
+def test_a_row_is_named_and_dropped_whatever_its_label(table, labels, name):
+    table.loc["r2", "x"] = np.nan
+    data = table.assign(ward="a", date=pd.date_range("2020", periods=300)).set_index(labels)
+    first = check(gk.fit("outlier ~ x", data), n_resamples=99).findings[0]
+    assert first.headline == f"The fit leans on {name}"
+    exec(first.remedies[0].code, names := {"gk": gk, "data": data})
+    assert names["without"].aic == pytest.approx(gk.fit("outlier ~ x", table.drop("r7")).aic)
+
+
+def test_advice_keeps_statsmodels_own_choice_of_the_success(table):
+    table["answer"] = np.where(table.binary_curved, "yes", "no")
+    model = smf.glm("answer ~ x + z", table, family=sm.families.Binomial()).fit()
+    code = check(model, n_resamples=99).findings[0].remedies[0].code
+    exec(code.removesuffix("gk.check(better)"), names := {"gk": gk, "model": model, "data": table})
+    np.testing.assert_array_equal(names["better"].response, model.model.endog)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(2.345, "2.35"), (117_367_964.8, "117,367,965"), (0.00012, "0.00012")]
+)
+def test_a_ratio_shows_neither_false_digits_nor_zero(value, text):
+    assert rounded(value) == text
 
 
 def test_a_correct_model_is_not_said_to_fit(table):
@@ -147,8 +214,8 @@ def test_a_row_that_alone_decides_a_coefficient_is_handled_and_named(table):
     report = check(gk.fit("normal ~ x + z + group", table))
     assert "'r3'" in report.not_run["IOS"]
     assert "IOS (asymptotic)" in report.table.index
-    with pytest.warns(gk.GofkitWarning, match="'r3'"):
-        assert "HC1_std_error" in report.coefficients
+    assert "HC1_std_error" in report.coefficients
+    assert "The leverage of row 'r3' is 1" in report.notes[0]
 
 
 def test_a_custom_model_is_checked_for_what_it_can_be(table):
@@ -189,6 +256,8 @@ def test_what_cannot_be_checked_is_refused_with_the_reason(table):
         check(gk.fit("normal ~ x + z", table.head(5)))
     with pytest.raises(gk.GofkitError, match="at least 39"):
         check(gk.fit("normal ~ x", table), n_resamples=10)
+    with pytest.raises(gk.GofkitError, match="is not text"):
+        gk.fit("normal ~ `0`", table.rename(columns={"x": 0}))
     with pytest.raises(gk.GofkitError, match="fitted model"):
         check(table)
 

@@ -1,6 +1,8 @@
 import io
 import json
 import os
+import pickle
+import warnings
 from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -73,6 +75,27 @@ def test_word_has_the_text_the_tables_and_described_figures(report):
     assert {LABEL, NAME, f"Curvature in {NAME}"} <= set(cells)
     described = [shape._inline.docPr.get("descr") for shape in document.inline_shapes]
     assert described == [finding.sketch.alt for finding in report.findings]
+
+
+def test_word_repeats_each_table_s_header_and_gives_names_the_most_room(report):
+    tables = docx.Document(io.BytesIO(report.to_bytes(".docx"))).tables
+    assert all(table.rows[0]._tr.xpath("w:trPr/w:tblHeader") for table in tables)
+    term, estimate = tables[-1].rows[0].cells[:2]
+    assert term.width > 2 * estimate.width
+
+
+def test_a_long_name_in_any_script_fits_the_figure_and_the_terminal(table):
+    name = "年齢 " + "at the most recent visit " * 8 + "in years"
+    model = gk.fit(f"curved ~ x + `{name}`", table.rename(columns={"z": name}))
+    report = gk.check(model, n_resamples=99, rng=1)
+    with warnings.catch_warnings(action="error"):
+        assert name in report.to_html()
+    assert max(map(len, report.findings[0].plot().get_xlabel().splitlines())) <= 75
+    assert max(len(line) for line in str(report).splitlines() if name not in line) <= 88
+
+
+def test_a_report_survives_pickling(report):
+    assert pickle.loads(pickle.dumps(report)).to_bytes(".json") == report.to_bytes(".json")
 
 
 def test_json_is_strict_versioned_and_unrounded(report):

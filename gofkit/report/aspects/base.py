@@ -71,6 +71,8 @@ def most_responsible(model: Model, blame: Array) -> tuple[Array, pd.DataFrame]:
     worst = np.argsort(-blame, kind="stable")[:ROWS_NAMED]
     worst = worst[blame[worst] > 0]
     table = pd.DataFrame(index=model.index[worst])
+    if not model.rows.table.index.is_unique:
+        table["position"] = np.flatnonzero(model.rows.used)[worst]
     if isinstance(model, RegressionModel):
         table["observed"], table["fitted"] = model.response[worst], model.fits.mean[0, worst]
         table["Pearson residual"] = model.fits.pearson_residuals[0, worst]

@@ -4,15 +4,16 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.checks.ios import CONTRIBUTIONS, observed_contributions
-from gofkit.errors import GofkitError, name_rows
+from gofkit.errors import GofkitError, listing, name_rows
 from gofkit.models import Fits, Model, RegressionModel
 from gofkit.models.families import MULTIVARIATE
-from gofkit.report.advice import Adviser
+from gofkit.report.advice import Adviser, robust_kind
 from gofkit.report.aspects.base import Aspect, Evidence, Test, most_responsible
-from gofkit.report.finding import Effect, Finding, Remedy, Sketch, grade
+from gofkit.report.finding import Effect, Finding, Remedy, Sketch, grade, rounded
 
 NAMES = {"exact": "IOS", "asymptotic": "IOS (asymptotic)"}
 DOMINANT_SHARE = 0.4
+CLEARLY_MORE = 1.25  # a curve can bend to reach one wild row, and gain as much as dropping it does
 
 
 class Influence(Aspect):
@@ -43,18 +44,20 @@ class Influence(Aspect):
         share = shares[culprits].sum()
         is_cause = bool(share >= DOMINANT_SHARE and share > 10 * len(culprits) / model.nobs)
         is_cause |= bool(shares[worst[0]] >= DOMINANT_SHARE)
-        named = name_rows(model.index[culprits].tolist())
+        named = _name(model, culprits)
         ratio = evidence.observed[name] / max(evidence.typical[name], 1e-12)
         sentence = (
-            f"IOS, which measures how far the fit bends to reach single rows, is {ratio:,.2f} "
+            f"IOS, which measures how far the fit bends to reach single rows, is {rounded(ratio)} "
             f"times its usual value. Of that, {share:.0%} comes from {named}."
         )
         remedies = []
         if isinstance(model, RegressionModel):
-            without, gain = _without(adviser, model.index[culprits].tolist())
+            without, gain = _without(adviser, culprits)
             wider = adviser.best(adviser.other_families())
-            # The wrong family makes outliers of ordinary rows, and then it is the one to blame.
+            # The wrong family or mean makes outliers of ordinary rows, and then it is to blame.
             is_cause &= not any((remedy.aic_gain or 0) > gain for remedy in wider)
+            is_cause &= adviser.largest_gain <= CLEARLY_MORE * max(gain, 0)
+            is_cause &= bool(shares.max() >= DOMINANT_SHARE) or not adviser.discrete_family()
             without += adviser.huber()
             remedies = without + wider if is_cause else wider + without
         code = f'gk.ios_test(model, method="{self.method}").contributions.nlargest(5)'
@@ -95,19 +98,25 @@ def _exact_is_quick(model: Model) -> bool:
     return model.nobs * model.n_params <= (120 if model.family.dispersion_name else 400)
 
 
-def _without(adviser: Adviser, labels: list[int | str]) -> tuple[list[Remedy], float]:
-    """Refit without the rows, where their labels can be written in code and name only them.
+def _name(model: Model, rows: Array) -> str:
+    named = name_rows(model.index[rows].tolist())
+    if model.rows.table.index.is_unique:
+        return named
+    places = np.flatnonzero(model.rows.used)[rows].tolist()
+    return f"{named} (at position{'s' * (len(places) > 1)} {listing(places)}, counting from 0)"
 
-    Also say how much better the other rows then fit, on the scale of the AIC.
-    """
-    if not (adviser.recipe.table.index.is_unique and all(type(x) in (int, str) for x in labels)):
-        return [], 0
-    recipe, model = adviser.recipe.without_rows(labels), adviser.model
+
+def _without(adviser: Adviser, rows: Array) -> tuple[list[Remedy], float]:
+    """Refit without the rows, and say how much better the others fit, on the scale of the AIC."""
+    model = adviser.model
+    recipe = adviser.recipe.without_rows(model, rows)
     if (rest := recipe.fitted()) is None:
         return [], 0
     advice = (
-        f"Check {name_rows(labels)} against the source of the data. If all is in order, report "
+        f"Check {_name(model, rows)} against the source of the data. If all is in order, report "
         "the fit both ways: never drop a row only because it fits badly."
     )
-    remedy = Remedy(advice, f"{recipe.code('without')}\ngk.coefficient_table(without)")
+    kind = robust_kind(rest) or "classical"
+    option = f', kind="{kind}"' * (kind != "HC3")
+    remedy = Remedy(advice, f"{recipe.code('without')}\ngk.coefficient_table(without{option})")
     return [remedy], 2 * (rest.loglik * model.nobs / rest.nobs - model.loglik)

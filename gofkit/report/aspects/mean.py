@@ -4,6 +4,8 @@ Every statistic is divided by the residuals' own mean square, so that overdisper
 not pass for a wrong mean.
 """
 
+from itertools import islice
+
 import numpy as np
 
 from gofkit.arrays import Array
@@ -20,11 +22,12 @@ from gofkit.report.aspects.base import (
     most_responsible,
 )
 from gofkit.report.aspects.ordered import GROUPS, Ordered
-from gofkit.report.covariates import Omitted, omitted_powers, omitted_products
-from gofkit.report.finding import Effect, Finding, Sketch, grade
+from gofkit.report.covariates import MOST_PRODUCTS, Omitted, omitted_powers, omitted_products
+from gofkit.report.finding import Effect, Finding, Remedy, Sketch, grade
 
 GROUPED, CUMULATIVE = "Grouped residuals", "Cumulative residuals"
 LINK, INTERACTIONS = "Link function", "Interactions"
+NEARLY = 0.9  # a plainer term is preferred if it gains this share of what the best one does
 
 
 class Mean(Aspect):
@@ -36,7 +39,9 @@ class Mean(Aspect):
         self.powers = {
             f"Curvature in {term.parts[0].label}": term for term in omitted_powers(model)
         }
-        self.products = omitted_products(model)
+        most = min(MOST_PRODUCTS, (model.nobs - model.n_params) // 3)
+        products = list(islice(omitted_products(model), most + 1))
+        self.products = products[:most]
         terms = [*self.powers.values(), *self.products]
         self.added = AddedTerms(model, [term.values for term in terms])
         self.ordered = Ordered(model.fits)
@@ -56,12 +61,21 @@ class Mean(Aspect):
             self.not_run["Curvature"] = "No covariate has enough distinct values to show a curve."
         if self.has_order and len(model.design.covariates) > 1:
             self.tests.append(Test(LINK, "link"))
-        elif self.has_order:
+        elif self.has_order and self.powers:
             self.not_run[LINK] = "With one covariate it is the same as the test of curvature."
+        else:
+            self.not_run[LINK] = "There are too few covariates to tell one link from another."
         if self.products:
             self.tests.append(Test(INTERACTIONS, "interactions"))
+        elif products:
+            self.not_run[INTERACTIONS] = "There are too few rows."
         else:
             self.not_run[INTERACTIONS] = "There is no pair of covariates left to multiply."
+        if len(products) > most > 0:
+            self.not_run[f"{INTERACTIONS}, of every pair"] = (
+                f"The test has room for {most} of the products. Put the covariates that matter "
+                "most first in the formula."
+            )
 
     def statistics(self, fits: Fits, rng: np.random.Generator) -> dict[str, Array]:
         dispersion = np.maximum(mean_square(fits.pearson_residuals), 1e-300)
@@ -81,18 +95,29 @@ class Mean(Aspect):
         excess = {name: observed[name] - 1 for name in [*self.powers, LINK] if name in observed}
         if self.products:
             excess[INTERACTIONS] = observed[INTERACTIONS] - len(self.products)
-        curved = [term for name, term in self.powers.items() if name in evidence.flagged]
-        candidates = adviser.added(curved)
-        if INTERACTIONS in evidence.flagged:
-            candidates += adviser.added([*curved, self._strongest_product()])
-        if not curved and self.powers:
-            candidates += adviser.added([self.powers[max(self.powers, key=excess.__getitem__)]])
-        remedies = adviser.best(candidates) + adviser.best(self._other_scales(adviser))
-        remedies.sort(key=lambda remedy: -(remedy.aic_gain or 0))
+        scales = adviser.best(self._other_scales(adviser))
+        remedies = self._new_terms(evidence.flagged, excess, adviser) + scales
+        remedies.sort(key=_gain, reverse=True)
+        remedies = [each for each in remedies if _gain(each) >= _gain(remedies[0]) / 2]
 
         specific = [name for name in evidence.flagged if name in excess]
-        strongest = max(specific, key=excess.__getitem__, default=LINK)
+        # A curve in one covariate sets off the test of the link too. If a term mends it, name that.
+        suspects = [name for name in specific if name != LINK or remedies[:1] == scales]
+        strongest = max(suspects, key=excess.__getitem__, default=LINK)
         headline, label, x = self._direction(strongest)
+        for cause, candidates in [
+            ("The model lacks an intercept", adviser.intercept()),
+            ("The mean does not follow the exposure or offset", adviser.free_offset()),
+        ]:
+            found = adviser.best(candidates)
+            if found and _gain(found[0]) >= NEARLY * adviser.largest_gain:
+                headline, remedies = cause, found
+                label, x = fitted_axis(model.fits)
+        if not specific:  # only the tests in the order of the fit saw it; each gives a lower bound
+            for name in evidence.flagged:
+                beyond = observed[name] - evidence.typical[name]
+                excess[name] = beyond**2 if name == CUMULATIVE else beyond
+
         residuals, groups = model.fits.pearson_residuals[0], equal_groups(x)
         means, scale = group_means(residuals, groups), np.sqrt(np.mean(residuals**2))
         in_groups = np.bincount(groups) @ (means / scale) ** 2 - (len(means) - 1)
@@ -102,6 +127,7 @@ class Mean(Aspect):
             self.powers[strongest].values if strongest in self.powers else means[groups]
         )
         worst, rows = most_responsible(model, blame * np.sign(blame.sum()))
+        is_curved = any(name in self.powers for name in evidence.flagged)
         return Finding(
             aspect=self.name,
             headline=headline,
@@ -114,9 +140,22 @@ class Mean(Aspect):
             ),
             rows=rows,
             remedies=tuple(remedies or adviser.look()),
-            chapter="five_failures" if model.is_linear or curved else "hosmer_lemeshow",
+            chapter="five_failures" if model.is_linear or is_curved else "hosmer_lemeshow",
             sketch=trend_sketch(model.fits, x, label, worst),
         )
+
+    def _new_terms(
+        self, flagged: list[str], excess: dict[str, float], adviser: Adviser
+    ) -> list[Remedy]:
+        curved = [term for name, term in self.powers.items() if name in flagged]
+        candidates = adviser.added(curved)
+        if INTERACTIONS in flagged:
+            product = self._strongest_product()
+            candidates += adviser.added([product]) + adviser.added([*curved, product])
+        if self.powers:
+            most_curved = self.powers[max(self.powers, key=excess.__getitem__)]
+            candidates += adviser.added([most_curved]) + adviser.reshaped(most_curved.parts[0])
+        return adviser.best(candidates, NEARLY)
 
     def _other_scales(self, adviser: Adviser) -> list[Candidate]:
         # Another continuous family can put the mean on the log scale. A discrete one cannot.
@@ -135,9 +174,13 @@ class Mean(Aspect):
         if test == INTERACTIONS:
             product = self._strongest_product()
             a, b = (part.label for part in product.parts)
-            headline = f"The effect of {a} depends on {b}"
+            headline = "The effect of {} depends on {}".format(*(p.name for p in product.parts))
             return headline, f"{a} × {b}, adjusted for the model's terms", product.values
         return "The mean has the wrong shape", *fitted_axis(self.model.fits)
+
+
+def _gain(remedy: Remedy) -> float:
+    return remedy.aic_gain or 0
 
 
 def fitted_axis(fits: Fits) -> tuple[str, Array]:

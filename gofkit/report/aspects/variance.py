@@ -16,8 +16,9 @@ from gofkit.report.aspects.base import (
     most_responsible,
 )
 from gofkit.report.aspects.mean import fitted_axis
-from gofkit.report.covariates import continuous, main_effects
-from gofkit.report.finding import Effect, Finding, Sketch, grade
+from gofkit.report.covariates import Covariate, continuous, main_effects
+from gofkit.report.finding import Effect, Finding, Sketch, grade, rounded
+from gofkit.report.methods import family_in_words
 
 DISPERSION = "Dispersion"
 FITTED, COVARIATES = "Spread against the fit", "Spread against the covariates"
@@ -38,7 +39,7 @@ class Variance(Aspect):
         if model.family.discrete or model.family.dispersion_name is None:
             self.tests.append(Test(DISPERSION, "dispersion", two_sided=True))
         else:
-            self.not_run[DISPERSION] = f"The {model.family_name} family estimates its own."
+            self.not_run[DISPERSION] = f"The {family_in_words(model)} family estimates its own."
         if model.design.basis.is_constant and model.likelihood.offset is None:
             self.not_run["Spread"] = "There is no covariate for it to change with."
             return
@@ -70,8 +71,12 @@ class Variance(Aspect):
             label, x = fitted_axis(model.fits)
             blame = squares if over else 1 / (1 + squares)
         else:
-            label, x = self._steepest(squares)
-            headline, effect = f"The spread changes with {label}", _spread(x, label, squares)
+            steepest = self._steepest(squares)
+            label, x = steepest.label, steepest.values
+            headline, effect = (
+                f"The spread changes with {steepest.name}",
+                _spread(steepest, squares),
+            )
             blame = squares
         worst, rows = most_responsible(model, blame)
         groups = equal_groups(x)
@@ -106,38 +111,43 @@ class Variance(Aspect):
             "Pearson dispersion",
             ratio,
             grade(factor, LIMITS),
-            f"The response varies {ratio:,.2f} times as much as the model says, so the classical "
-            f"standard errors are too {'small' if over else 'large'} by a factor of about "
-            f"{np.sqrt(factor):,.2f}.",
+            f"The response varies {rounded(ratio)} times as much as the model says, so the "
+            f"classical standard errors are too {'small' if over else 'large'} by a factor of "
+            f"about {rounded(np.sqrt(factor))}.",
         )
         return f"There is {'over' if over else 'under'}dispersion", effect
 
-    def _steepest(self, squares: Array) -> tuple[str, Array]:
+    def _steepest(self, squares: Array) -> Covariate:
         """The fit or the covariate whose groups differ most in their spread."""
         label, fitted = fitted_axis(self.model.fits)
-        covariates = [*continuous(self.model), *main_effects(self.model)]
-        choices = {each.label: each.values for each in covariates} | {f"the {label}": fitted}
+        indicators = [each for each in main_effects(self.model) if each.has_two_values]
+        choices = [
+            *continuous(self.model),
+            *indicators,
+            Covariate(f"the {label}", fitted, "", None),
+        ]
         sizes = np.sqrt(squares) - np.sqrt(squares).mean()
 
-        def explained(name: str) -> float:
-            groups = equal_groups(choices[name])
+        def explained(choice: Covariate) -> float:
+            groups = equal_groups(choice.values)
             between = np.bincount(groups) @ group_means(sizes, groups) ** 2 / sizes.var()
             return round(between - groups.max(), 6)
 
-        best = max(choices, key=explained)
-        return best, choices[best]
+        return max(choices, key=explained)
 
 
-def _spread(x: Array, label: str, squares: Array) -> Effect:
+def _spread(covariate: Covariate, squares: Array) -> Effect:
     """Thirds, and not finer groups, whose extremes would differ by chance alone."""
+    where = "Between the two values" if covariate.has_two_values else "Across the range"
+    x, label = covariate.values, covariate.label
     spreads = np.sqrt(np.maximum(group_means(squares, equal_groups(x, 3)), 1e-12))
     ratio = float(spreads.max() / spreads.min())
     return Effect(
         "ratio of the widest spread to the narrowest",
         ratio,
         grade(ratio, LIMITS),
-        f"Across the range of {label}, the residuals' standard deviation changes by a factor of "
-        f"{ratio:,.2f} more than the model allows.",
+        f"{where} of {label}, the residuals' standard deviation changes by a factor of "
+        f"{rounded(ratio)} more than the model allows.",
     )
 
 

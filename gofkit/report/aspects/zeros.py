@@ -10,6 +10,7 @@ from gofkit.report.finding import Effect, Finding, Remedy, Sketch, grade
 
 ZEROS = "Excess zeros"
 COUNTS_SHOWN = 13
+STILL_TOO_MANY = 2  # standard deviations
 
 
 class Zeros(Aspect):
@@ -23,16 +24,18 @@ class Zeros(Aspect):
             self.not_run[ZEROS] = "The response is not a count."
 
     def statistics(self, fits: Fits, rng: np.random.Generator) -> dict[str, Array]:
-        chances = _chance_of_zero(fits)
-        excess = (fits.responses == 0).sum(axis=1) - chances.sum(axis=1)
-        variance = np.maximum((chances * (1 - chances)).sum(axis=1), 1e-12)
-        # Where no zeros are expected and none are seen, every sample must tie.
-        return {ZEROS: np.maximum(excess, 0) / np.sqrt(variance)}
+        return {ZEROS: _excess(fits)}
 
     def explain(self, evidence: Evidence, adviser: Adviser, rng: np.random.Generator) -> Finding:
         model = self.model
         chances, is_zero = _chance_of_zero(model.fits)[0], model.response == 0
         share = float(is_zero.mean() - chances.mean())
+        # A wider family lowers the AIC under zero inflation too, but cannot explain the zeros.
+        wider = [
+            (advice, recipe)
+            for advice, recipe in adviser.other_families()
+            if (other := recipe.fitted()) and _excess(other.fits)[0] < STILL_TOO_MANY
+        ]
         return Finding(
             aspect=self.name,
             headline="There are too many zeros",
@@ -45,7 +48,7 @@ class Zeros(Aspect):
                 f"The excess is {share:.1%} of the rows.",
             ),
             rows=most_responsible(model, is_zero * (1 - chances))[1],
-            remedies=(*adviser.best(adviser.other_families()), self._hurdle(adviser)),
+            remedies=(*adviser.best(wider), self._hurdle(adviser)),
             chapter="which_test",
             sketch=Sketch(
                 "counts",
@@ -72,6 +75,14 @@ class Zeros(Aspect):
             "is half of a hurdle model; statsmodels fits whole hurdle and zero-inflated models."
         )
         return Remedy(advice, f"{recipe.code('any_at_all')}\ngk.coefficient_table(any_at_all)")
+
+
+def _excess(fits: Fits) -> Array:
+    chances = _chance_of_zero(fits)
+    excess = (fits.responses == 0).sum(axis=1) - chances.sum(axis=1)
+    variance = np.maximum((chances * (1 - chances)).sum(axis=1), 1e-12)
+    # Where no zeros are expected and none are seen, every sample must tie.
+    return np.maximum(excess, 0) / np.sqrt(variance)
 
 
 def _chance_of_zero(fits: Fits) -> Array:

@@ -11,7 +11,8 @@ ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "|": "&#124;", "~": "&#126;"
 
 
 def render(report: Report) -> bytes:
-    parts, addresses = [], []
+    parts: list[str] = []
+    addresses: list[str] = []
     for block in blocks(report):
         match block:
             case Heading():

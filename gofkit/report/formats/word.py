@@ -6,11 +6,13 @@ from typing import Any
 
 import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
 from docx.shared import Inches, Pt
 
 from gofkit.report.document import Code, Figure, Heading, Paragraph, Table, blocks
 from gofkit.report.report import Report
 
+WIDTH = 6  # inches between the margins
 NOT_ALLOWED_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -34,7 +36,7 @@ def render(report: Report) -> bytes:
                 font = document.add_paragraph().add_run(_clean(block.text)).font
                 font.name, font.size = "Consolas", Pt(9)
             case Figure():
-                picture = document.add_picture(io.BytesIO(block.png), width=Inches(6))
+                picture = document.add_picture(io.BytesIO(block.png), width=Inches(WIDTH))
                 picture._inline.docPr.set("descr", _clean(block.alt))  # there is no public way
     document.save(content := io.BytesIO())
     return content.getvalue()
@@ -42,12 +44,17 @@ def render(report: Report) -> bytes:
 
 def _add_table(document: Any, block: Table) -> None:
     table = document.add_table(rows=0, cols=len(block.header), style="Table Grid")
-    for i, texts in enumerate([block.header, *block.rows], start=-1):
+    rows = [block.header, *block.rows]
+    lengths = [4 + min(60, max(map(len, column))) for column in zip(*rows, strict=True)]
+    for column, length in zip(table.columns, lengths, strict=True):
+        column.width = Inches(WIDTH * length / sum(lengths))
+    for i, texts in enumerate(rows, start=-1):
         for j, (cell, text) in enumerate(zip(table.add_row().cells, texts, strict=True)):
             run = cell.paragraphs[0].add_run(_clean(text))
             run.bold, run.font.size = i == -1 or i in block.stressed, Pt(9)
             if j >= block.text_columns:
                 cell.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))  # on every page
     document.add_paragraph()
 
 
