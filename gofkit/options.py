@@ -37,3 +37,12 @@ def generator(rng: Seed) -> np.random.Generator:
         raise GofkitError(
             f"rng must be a whole number of at least 0, a NumPy Generator or None, not {rng!r}."
         ) from error
+
+
+def own_stream(rng: np.random.Generator) -> np.random.Generator:
+    """A new generator, seeded from this one.
+
+    Students often make their data and run the test with one seed. A stream of its own keeps the
+    simulated errors from repeating their covariates.
+    """
+    return np.random.default_rng(rng.integers(2**63, size=4))

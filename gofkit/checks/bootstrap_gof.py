@@ -12,7 +12,12 @@ from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, RegressionModel, as_linear
 from gofkit.models.basis import Basis
-from gofkit.models.resampling import parametric_bootstrap, replicate, resample_counts
+from gofkit.models.resampling import (
+    parametric_bootstrap,
+    random_positions,
+    replicate,
+    resample_counts,
+)
 from gofkit.options import Seed, check_choice, check_count, check_fraction, generator
 from gofkit.results import Result, monte_carlo
 
@@ -181,11 +186,11 @@ def gof_variance(model: Any, *, method: str = "exact") -> float:
     >>> round(gk.gof_variance(model), 1), gk.gof_variance(model, method="asymptotic")
     (59.5, 50.0)
     """
-    linear: RegressionModel = as_linear(model, "The variance of the goodness-of-fit term")
+    model = as_linear(model, "The variance of the goodness-of-fit term")
     check_choice("method", method, ["exact", "asymptotic", "sandwich"])
-    n, p = linear.design.matrix.shape
+    n, p = model.design.matrix.shape
     if method == "sandwich":
-        return float(sandwich_variance(linear.fits)[0])
+        return float(sandwich_variance(model.fits)[0])
     return float(n**2 * special.polygamma(1, (n - p) / 2) if method == "exact" else 2 * n)
 
 
@@ -216,7 +221,7 @@ def resample_residuals(model: RegressionModel, rng: np.random.Generator) -> Call
     centred = residuals - residuals.mean()  # without an intercept their mean is not 0
 
     def draw(size: int) -> Array:
-        errors = centred[(rng.random((size, n)) * n).astype(np.intp)]
+        errors = centred[random_positions(rng, (size, n), n)]
         return _from_residuals(model.design.basis.residuals(errors))
 
     return draw

@@ -3,11 +3,13 @@
 from typing import Any
 
 from gofkit.arrays import Array
-from gofkit.checks.saturated import refer
+from gofkit.checks.saturated import compare_with_saturated
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, as_regression
 from gofkit.options import Seed
 from gofkit.results import Result
+
+__all__ = ["deviance_test"]
 
 FAMILIES = ("poisson", "binomial", "exponential", "negative_binomial")
 
@@ -54,7 +56,7 @@ def deviance_test(
             "The deviance of a binary response depends on the fitted values alone, so it says "
             "nothing about fit. Use hosmer_lemeshow_test, or group equal rows and give trials."
         )
-    return refer(model, "Deviance test", deviance, method, n_resamples, rng)
+    return compare_with_saturated(model, "Deviance test", deviance, method, n_resamples, rng)
 
 
 def deviance(fits: Fits) -> Array:

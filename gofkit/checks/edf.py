@@ -17,6 +17,8 @@ from gofkit.results import Result, monte_carlo
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+__all__ = ["EDFResult", "edf_test"]
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class EDFResult(Result):

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.auxiliary import centred_basis, products
+from gofkit.checks.auxiliary import NEGLIGIBLE, centred_basis, products
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel, as_linear
 from gofkit.models.resampling import parametric_bootstrap
@@ -194,9 +194,8 @@ def _distance(vector: Array, covariance: Array) -> tuple[float, int]:
     """``vector @ inverse(covariance) @ vector`` in the directions that vary, and their number."""
     variances, directions = np.linalg.eigh(covariance)
     varies = variances > 1e-12 * variances[-1]
-    return float(np.sum((vector @ directions[:, varies]) ** 2 / variances[varies])), int(
-        varies.sum()
-    )
+    distance = np.sum((vector @ directions[:, varies]) ** 2 / variances[varies])
+    return float(distance), int(varies.sum())
 
 
 def _check_enough_rows(model: RegressionModel, count: int) -> None:
@@ -205,13 +204,13 @@ def _check_enough_rows(model: RegressionModel, count: int) -> None:
             f"There are too few rows for the information matrix test: {model.nobs} rows, for "
             f"{model.n_params} parameters and {count} indicators. {FEWER_TERMS}"
         )
-    if (alone := model.design.basis.leverage > 1 - 1e-9).any():
+    if (alone := model.design.basis.fitted_exactly).any():
         raise NotApplicable(
             f"{NAME} is undefined: a coefficient rests on {model.rows.name(alone)} alone, as with "
             "a factor level seen once, so the residual there is 0 whatever the data. Merge the "
             "level with another, or remove the row."
         )
-    if np.std(model.fits.pearson_residuals[0] ** 2) < 1e-7:
+    if np.std(model.fits.pearson_residuals[0] ** 2) < NEGLIGIBLE:
         raise NotApplicable(
             f"{NAME} is undefined: all the residuals have the same size. If the response has two "
             "values, try family='binomial'."

@@ -16,6 +16,8 @@ from gofkit.results import Result, monte_carlo
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+__all__ = ["IOSResult", "ios_test"]
+
 # Without a closed form each replicate costs n^2, and past this size a test takes many minutes.
 MOST_ROWS_TO_REFIT = 2_000
 
@@ -151,7 +153,7 @@ def _check_refits_possible(model: Model) -> None:
             "which is linear in the number of rows and, at this size, nearly the same."
         )
     basis = getattr(model.likelihood, "basis", None)
-    if basis is not None and (alone := basis.leverage > 1 - 1e-9).any():
+    if basis is not None and (alone := basis.fitted_exactly).any():
         raise NotApplicable(
             f"Exact IOS is undefined: a coefficient rests on {model.rows.name(alone)} alone, as "
             "with a factor level seen once, so that row cannot be predicted from the others. "

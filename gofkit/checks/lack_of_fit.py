@@ -11,6 +11,8 @@ from gofkit.errors import NotApplicable
 from gofkit.models import as_linear
 from gofkit.results import Result, tail_area
 
+__all__ = ["LackOfFitResult", "lack_of_fit_test"]
+
 FEW_DEGREES_OF_FREEDOM = 5
 
 

@@ -14,6 +14,8 @@ from gofkit.models.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, generator
 from gofkit.results import Result, monte_carlo
 
+__all__ = ["MardiaResult", "mardia_test"]
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MardiaResult(Result):

@@ -15,6 +15,8 @@ from gofkit.models.solver import Problems, maximise
 from gofkit.options import Seed, check_choice, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
+__all__ = ["OverdispersionResult", "overdispersion_test"]
+
 LARGER_FAMILY = {"binomial": "beta_binomial", "poisson": "negative_binomial"}
 
 

@@ -3,11 +3,13 @@
 from typing import Any
 
 from gofkit.arrays import Array
-from gofkit.checks.saturated import refer
+from gofkit.checks.saturated import compare_with_saturated
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, as_regression
 from gofkit.options import Seed
 from gofkit.results import Result
+
+__all__ = ["pearson_test"]
 
 
 def pearson_test(
@@ -51,7 +53,7 @@ def pearson_test(
             "Pearson's statistic is not chi-squared for a binary response, and without covariates "
             "it is constant. Use hosmer_lemeshow_test, or group equal rows and give trials."
         )
-    return refer(model, "Pearson's test", pearson, method, n_resamples, rng)
+    return compare_with_saturated(model, "Pearson's test", pearson, method, n_resamples, rng)
 
 
 def pearson(fits: Fits) -> Array:

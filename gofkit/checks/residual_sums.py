@@ -13,7 +13,7 @@ from gofkit.models import Fits, RegressionModel, as_regression
 def as_glm(model: Any, user: str) -> RegressionModel:
     """As `as_regression`, for a `user` whose theory needs an exponential family."""
     model = as_regression(model, user)
-    if model.family.support == "successes" and model.family.dispersion_name:
+    if not model.family.is_glm:
         raise NotApplicable(
             f"{user} needs a generalized linear model, and the {model.family_name} family is not "
             "an exponential family. Use ios_test, or gofkit.check, which calibrates by simulation."

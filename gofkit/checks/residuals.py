@@ -11,7 +11,7 @@ from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel
 from gofkit.models.closed_forms import Linear
 from gofkit.models.resampling import parametric_bootstrap
-from gofkit.options import check_count, check_fraction
+from gofkit.options import check_count, check_fraction, own_stream
 
 MOST_RANKS = 600  # A Q-Q plot cannot show more points than this apart.
 TREND_CELLS = 200
@@ -20,7 +20,7 @@ SMALLEST_TAIL = 1e-300  # so that a wild row stays on the plot, at about 37
 
 def has_residual(model: RegressionModel) -> Array:
     """Flag the rows that have one. A row of leverage 1 is fitted exactly, whatever its response."""
-    free = _is_free(model.fits)
+    free = ~model.design.basis.fitted_exactly
     if not free.any():
         raise NotApplicable(
             "The model is saturated: it fits every row exactly, so there are no residuals to "
@@ -36,7 +36,8 @@ def normal_residuals(fits: Fits, rng: np.random.Generator) -> Array:
     quantile residuals of Dunn and Smyth (1996): the fitted cdf at the response, on the normal
     scale. For a discrete response that is a random point in the jump of the cdf.
     """
-    basis, free = fits.regression.basis, _is_free(fits)
+    basis = fits.regression.basis
+    free = ~basis.fitted_exactly
     if isinstance(fits.likelihood, Linear):
         variance = (fits.residuals**2).sum(axis=1, keepdims=True) / (basis.n_rows - basis.n_columns)
         return fits.residuals[:, free] / np.sqrt(variance * (1 - basis.leverage[free]))
@@ -48,13 +49,8 @@ def normal_residuals(fits: Fits, rng: np.random.Generator) -> Array:
 def observed_residuals(model: RegressionModel, rng: np.random.Generator) -> Array:
     """The `normal_residuals` of the data themselves."""
     if model.family.discrete:
-        # If the data were simulated from the same seed, the jumps would repeat a covariate.
-        rng = np.random.default_rng(rng.integers(2**63, size=4))
+        rng = own_stream(rng)
     return normal_residuals(model.fits, rng)[0]
-
-
-def _is_free(fits: Fits) -> Array:
-    return fits.regression.basis.leverage < 1 - 1e-9
 
 
 def is_far_out(residuals: Array, n: int) -> Array:
@@ -91,7 +87,7 @@ def envelope(
     residuals = observed_residuals(model, rng)
     ranks, scores = _ranks_to_show(len(residuals))
     rows = np.argsort(residuals, kind="stable")[ranks]
-    for_jumps = np.random.default_rng(rng.integers(2**63, size=4))
+    for_jumps = own_stream(rng)
     simulated = parametric_bootstrap(
         model, lambda fits: np.sort(normal_residuals(fits, for_jumps))[:, ranks], n_resamples, rng
     ).reshape(n_resamples, -1)

@@ -11,8 +11,13 @@ from gofkit.results import Result, monte_carlo, tail_area
 SMALLEST_EXPECTED_COUNT = 5
 
 
-def refer(
-    model: RegressionModel, name: str, statistic: Statistic, method: str, resamples: int, rng: Seed
+def compare_with_saturated(
+    model: RegressionModel,
+    name: str,
+    statistic: Statistic,
+    method: str,
+    n_resamples: int,
+    rng: Seed,
 ) -> Result:
     """Refer the statistic to its bootstrap distribution, or to chi-squared."""
     check_choice("method", method, ["bootstrap", "chi2"])
@@ -23,7 +28,7 @@ def refer(
         )
     observed = float(statistic(model.fits)[0])
     if method == "bootstrap":
-        null = parametric_bootstrap(model, statistic, resamples, generator(rng))
+        null = parametric_bootstrap(model, statistic, n_resamples, generator(rng))
         return Result(name=name, df=df, notes=model.remarks, **monte_carlo(observed, null))
     notes = model.remarks + _cautions(model)
     return Result(name=name, statistic=observed, pvalue=tail_area(observed, df), df=df, notes=notes)

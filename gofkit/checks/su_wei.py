@@ -9,7 +9,7 @@ from gofkit.arrays import Array
 from gofkit.checks.residual_sums import as_glm, hat_factor, ratio
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
-from gofkit.options import Seed, check_count, generator
+from gofkit.options import Seed, check_count, generator, own_stream
 from gofkit.progress import progress_bar
 from gofkit.results import Result, monte_carlo
 
@@ -97,8 +97,7 @@ def su_wei_test(model: Any, *, n_resamples: int = 3999, rng: Seed = None) -> SuW
     """
     model = as_glm(model, "The Su-Wei test")
     check_count("n_resamples", n_resamples)
-    # A stream of its own, in case the same seed made the data.
-    rng = np.random.default_rng(generator(rng).integers(2**63, size=4))
+    rng = own_stream(generator(rng))
     _check_size(model)
     x = model.design.matrix[:, model.design.covariates]
     points = np.unique(x[:, 0])[:, None] if x.shape[1] == 1 else np.unique(x, axis=0)

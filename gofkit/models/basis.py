@@ -51,6 +51,11 @@ class Basis:
         return np.einsum("ij,ij->i", self.q, self.q) / self.n_rows
 
     @cached_property
+    def fitted_exactly(self) -> Array:
+        """Flag the rows of leverage 1, which the fit passes through whatever their response."""
+        return self.leverage > 1 - 1e-9
+
+    @cached_property
     def has_intercept(self) -> bool:
         """Whether the columns span the constant, as an intercept or a full set of dummies does."""
         return bool(np.abs(self.residuals(np.ones((1, self.n_rows)))).max() < 1e-7)

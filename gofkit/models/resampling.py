@@ -7,7 +7,7 @@ import numpy as np
 from gofkit.arrays import Array, blocks
 from gofkit.models.fits import Fits
 from gofkit.models.model import Model
-from gofkit.options import check_count
+from gofkit.options import check_count, own_stream
 from gofkit.progress import progress_bar
 
 # From a batch of fits to one value, or one array of values, for each. NaN marks a failure.
@@ -18,9 +18,7 @@ def parametric_bootstrap(
     model: Model, statistic: Statistic, n_resamples: int, rng: np.random.Generator
 ) -> Array:
     """The statistic on responses drawn from the fitted model, each with its own refit."""
-    # Students often make their data and run the test with one seed. A stream of its own keeps
-    # the simulated errors from repeating their covariates.
-    rng = np.random.default_rng(rng.integers(2**63, size=4))
+    rng = own_stream(rng)
 
     def draw(size: int) -> Array:
         return evaluate(statistic, model.refit(model.likelihood.sample(model.theta, rng, size)))
@@ -58,10 +56,15 @@ def evaluate(statistic: Statistic, fits: Fits) -> Array:
     return values
 
 
+def random_positions(rng: np.random.Generator, shape: tuple[int, int], count: int) -> Array:
+    """Whole numbers below `count`, drawn with replacement."""
+    # From floats, since Generator.integers buffers bits and so depends on the block size.
+    return (rng.random(shape) * count).astype(np.intp)
+
+
 def resample_counts(rng: np.random.Generator, size: int, n: int) -> Array:
     """How often each of n rows appears in each of `size` samples drawn with replacement."""
-    # From floats, since Generator.integers buffers bits and so depends on the block size.
-    counts = rng.random((size, n))
+    counts = rng.random((size, n))  # `random_positions`, in place
     counts *= n
     drawn = counts.astype(np.intp)
     drawn += n * np.arange(size)[:, None]

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gofkit.checks.bootstrap_gof import BootstrapGOFResult
-from gofkit.display import format_pvalue
+from gofkit.plots.null import headline
 from gofkit.plots.style import BLUE, INK, RED, SKY, new_panels
 
 
@@ -26,7 +26,7 @@ def plot_bootstrap_gof(result: BootstrapGOFResult, ax: Axes | None = None) -> Ax
         xlabel="Var[GOF]",
         ylabel="bootstrap samples" if result.method == "percentile" else "samples from the model",
         ylim=(0, 1.4 * top),
-        title=f"{result.name}: p = {format_pvalue(result.pvalue)}",
+        title=headline(result),
     )
     ax.legend(loc="upper center", ncols=3, columnspacing=1, handlelength=1.5, borderaxespad=0)
     return ax

@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from gofkit.arrays import Array
 from gofkit.checks.stute_zhu import StuteZhuResult
 from gofkit.checks.su_wei import PATHS_KEPT, SuWeiResult
-from gofkit.display import format_pvalue
-from gofkit.plots.null import plot_null
+from gofkit.plots.null import headline, plot_null
 from gofkit.plots.style import GREY, RED, SKY, as_text, new_panels
 
 MOST_POINTS = 2000
@@ -19,7 +18,7 @@ def plot_su_wei(result: SuWeiResult, ax: Axes | None = None) -> Axes:
         plot_null(result, beside)
         ax.set_title("Cumulative residuals")
     else:
-        ax.set_title(f"{result.name}: p = {format_pvalue(result.pvalue)}")
+        ax.set_title(headline(result))
     if len(result.covariates) == 1:
         draw_paths(ax, result.points[:, 0], result.process, result.paths)
         ax.set_xlabel(as_text(result.covariates[0]))
@@ -40,7 +39,7 @@ def plot_stute_zhu(result: StuteZhuResult, ax: Axes | None = None) -> Axes:
     ax.set(
         xlabel="share of variance, from low fitted values up",
         ylabel="transformed sum",
-        title=f"{result.name}: p = {format_pvalue(result.pvalue)}",
+        title=headline(result),
     )
     return ax
 

@@ -18,10 +18,15 @@ def plot_null(result: Result, ax: Axes | None = None) -> Axes:
         _draw_density(ax, result.df, result.statistic)
     label = f"observed: {result.statistic:.3g}"
     ax.axvline(result.statistic, ymax=0.78, color=RED, linewidth=2.5, label=label)
-    ax.set(xlabel=result.symbol, title=f"{result.name}: p = {format_pvalue(result.pvalue)}")
+    ax.set(xlabel=result.symbol, title=headline(result))
     ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend
     ax.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)
     return ax
+
+
+def headline(result: Result) -> str:
+    """The test's name and its p-value, as a title."""
+    return f"{result.name}: p = {format_pvalue(result.pvalue)}"
 
 
 def draw_simulated(ax: Axes, values: Array, observed: float) -> None:

@@ -34,11 +34,10 @@ def plot_power(table: pd.DataFrame, x: str = "n", *, ax: Axes | None = None) -> 
     Examples
     --------
     >>> import gofkit as gk
-    >>> from gofkit.plots.studies import plot_power
     >>> from scipy import stats
     >>> draw, t_test = lambda n, rng: rng.normal(0.5, 1, n), lambda y: stats.ttest_1samp(y, 0)
     >>> table = gk.power_study(draw, {"t": t_test}, n=[10, 20, 40], n_simulations=50, rng=1)
-    >>> plot_power(table).get_ylabel()
+    >>> gk.plots.plot_power(table).get_ylabel()
     'Rejection rate'
     """
     check_choice("x", x, [name for name in AXIS_NAMES if name in table])
@@ -112,9 +111,8 @@ def plot_pvalues(
     Examples
     --------
     >>> import gofkit as gk
-    >>> from gofkit.plots.studies import plot_pvalues
     >>> runs = gk.studies.simulate(lambda n, rng: rng.random(), {"uniform": lambda u: u}, rng=1)
-    >>> plot_pvalues(runs).get_xlabel()
+    >>> gk.plots.plot_pvalues(runs).get_xlabel()
     'p-value'
     """
     names = list(runs["test"].unique())

@@ -52,7 +52,7 @@ def choose_statistic(
     if callable(statistic):
         return _one_at_a_time(statistic, model.design.matrix), "statistic"
     check_choice("statistic", statistic, ("F", "studentized"))
-    alone = comparison.full.leverage > 1 - 1e-10
+    alone = comparison.full.fitted_exactly
     if alone.all():
         raise NotApplicable("An F statistic needs more rows than coefficients. Use fewer terms.")
     if statistic == "F":

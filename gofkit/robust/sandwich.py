@@ -115,16 +115,11 @@ def named_covariance(model: RegressionModel, matrix: Array) -> pd.DataFrame:
     return table
 
 
-def _is_glm(model: RegressionModel) -> bool:
-    """The beta-binomials are the only families whose score is not linear in the response."""
-    return model.family.support != "successes" or model.family.dispersion_name is None
-
-
 def _ingredients(model: RegressionModel) -> tuple[Array, Array, Array]:
     """The classical covariance, each row's pull (its score times the bread), and its leverage."""
     fit = weighted_fit(model)
     p = len(fit.r)
-    if _is_glm(model):
+    if model.family.is_glm:
         root = linalg.solve_triangular(fit.r, np.eye(p))
         pulls = fit.q @ root.T
         pulls *= fit.residuals[:, None]
@@ -149,7 +144,7 @@ def _check_residuals_are_informative(model: RegressionModel, kind: str, leverage
             "The model has a coefficient for every row, so it leaves no residuals to make a "
             "sandwich from. Use fewer terms, or kind='classical'."
         )
-    if kind in LEVERAGE_POWERS and not _is_glm(model):
+    if kind in LEVERAGE_POWERS and not model.family.is_glm:
         raise NotApplicable(
             f"{kind} corrects the residuals of a linear model or GLM, and the "
             f"{model.family_name} family is neither. Use kind='HC1'."

@@ -6,7 +6,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.models.model import RegressionModel
-from gofkit.models.resampling import evaluate, resample_counts
+from gofkit.models.resampling import evaluate, random_positions, resample_counts
 from gofkit.robust.refit import without_offset
 
 # From a number of replicates to their coefficients. NaN marks a sample that has no fit.
@@ -42,7 +42,7 @@ def moving_blocks(model: RegressionModel, rng: np.random.Generator, length: int)
     n = model.nobs
 
     def draw(size: int) -> Array:
-        starts = _positions(rng, (size, -(-n // length)), n - length + 1)
+        starts = random_positions(rng, (size, -(-n // length)), n - length + 1)
         rows = (starts[:, :, None] + np.arange(length)).reshape(size, -1)[:, :n]
         counts = np.bincount((rows + n * np.arange(size)[:, None]).ravel(), minlength=size * n)
         return _weighted_fit(model, counts.reshape(size, n).astype(float))
@@ -53,11 +53,7 @@ def moving_blocks(model: RegressionModel, rng: np.random.Generator, length: int)
 def error_sampler(model: RegressionModel, rng: np.random.Generator) -> Callable[[int], Array]:
     """Draws of the residuals, centred since without an intercept their mean need not be 0."""
     centred = model.fits.residuals[0] - model.fits.residuals.mean()
-    return lambda size: centred[_positions(rng, (size, model.nobs), model.nobs)]
-
-
-def _positions(rng: np.random.Generator, shape: tuple[int, int], count: int) -> Array:
-    return (rng.random(shape) * count).astype(np.intp)
+    return lambda size: centred[random_positions(rng, (size, model.nobs), model.nobs)]
 
 
 def _weighted_fit(model: RegressionModel, counts: Array) -> Array:

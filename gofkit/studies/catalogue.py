@@ -5,7 +5,6 @@ the module's own, so that looking one up imports only that module.
 """
 
 import importlib
-import importlib.util
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -30,9 +29,8 @@ SOURCES = {
 
 def declared(kind: str, sources: Iterable[str] = SOURCES) -> dict[str, Any]:
     """The `SCENARIOS` or the `STUDIES` of these sources, by name."""
-    paths = [f"gofkit.studies.{source}" for source in sources]
-    modules = [importlib.import_module(path) for path in paths if importlib.util.find_spec(path)]
-    return {item.name: item for module in modules for item in getattr(module, kind, ())}
+    modules = [importlib.import_module(f"gofkit.studies.{source}") for source in sources]
+    return {item.name: item for module in modules for item in getattr(module, kind)}
 
 
 def sources_of(name: object) -> list[str]:

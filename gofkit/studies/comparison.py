@@ -6,9 +6,8 @@ from typing import Any
 
 from gofkit.studies.published import Published, Row, rate_error
 
-STANDARD_ERRORS = (
-    3  # A simulated figure matches within this many standard errors of the difference.
-)
+# A simulated figure matches within this many standard errors of the difference.
+STANDARD_ERRORS = 3
 COLUMNS = ["published", "printed", "corrected", "difference_error", "z", "verdict", "note"]
 
 

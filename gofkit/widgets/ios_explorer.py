@@ -21,6 +21,7 @@ from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED
 from gofkit.results import monte_carlo, strength
 from gofkit.widgets import Choice, Dashboard, Preset, Slider, Toggle, steps
 from gofkit.widgets._ios_cases import AXIS_LABELS, CASES, Case
+from gofkit.widgets.mechanism.drawing import wipe
 
 SHIFTS = steps(-6, 6, 0.5)
 LEAST_AMOUNT = 0.1
@@ -151,9 +152,7 @@ def draw_terms(ax: Axes, terms: pd.Series, label: int) -> None:
 
 
 def draw_null(ax: Axes, null: Array, statistic: float, pvalue: str) -> None:
-    # Cheaper than clearing the axes, which would make all its ticks again.
-    for artist in [*ax.patches, *ax.lines]:
-        artist.remove()
+    wipe(ax)
     draw_simulated(ax, null, statistic)
     ax.axvline(statistic, color=RED, linewidth=3)
     ax.relim()

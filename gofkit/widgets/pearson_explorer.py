@@ -23,7 +23,8 @@ from gofkit.errors import GofkitError
 from gofkit.models import Model, fit, fit_arrays
 from gofkit.plots.bootstrap_pearson import draw_bins
 from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY
-from gofkit.studies import Scenario, yin_ma
+from gofkit.studies import Scenario
+from gofkit.studies import yin_ma_designs as designs
 from gofkit.widgets import Choice, Dashboard, Preset, Slider
 from gofkit.widgets.mechanism.controls import Values
 from gofkit.widgets.mechanism.drawing import wipe
@@ -31,18 +32,18 @@ from gofkit.widgets.mechanism.drawing import wipe
 
 def u_shaped(n: int, rng: np.random.Generator) -> Model:
     """A curve that the Hosmer-Lemeshow test finds easily. The paper's own is too slight to see."""
-    eta, covariates = yin_ma.predictor(rng.normal(size=n), rng, curvature=1)
+    eta, covariates = designs.predictor(rng.normal(size=n), rng, curvature=1)
     return fit_arrays(rng.random(n) < special.expit(eta - 1), covariates, family="binomial")
 
 
 CASES = {
     "steam": ("Steam plant, 25 months", None),
-    "linear": ("True linear model", yin_ma.LINEAR),
-    "poisson": ("True Poisson model", yin_ma.POISSON),
-    "logistic": ("True logistic model", yin_ma.LOGISTIC),
-    "heavy_tails": ("Linear, heavy tails", yin_ma.LINEAR_T),
-    "square": ("Linear, square missing", yin_ma.LINEAR_SQUARE),
-    "overdispersed": ("Poisson, overdispersed", yin_ma.OVERDISPERSED),
+    "linear": ("True linear model", designs.LINEAR),
+    "poisson": ("True Poisson model", designs.POISSON),
+    "logistic": ("True logistic model", designs.LOGISTIC),
+    "heavy_tails": ("Linear, heavy tails", designs.LINEAR_T),
+    "square": ("Linear, square missing", designs.LINEAR_SQUARE),
+    "overdispersed": ("Poisson, overdispersed", designs.OVERDISPERSED),
     "binary_square": (
         "Logistic, square missing",
         Scenario("u_shaped", u_shaped, model_is_true=False),

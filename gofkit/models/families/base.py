@@ -47,6 +47,11 @@ class Family(ABC):
     def discrete(self) -> bool:
         return self.support in ("counts", "successes")
 
+    @property
+    def is_glm(self) -> bool:
+        """Whether the score is linear in the response, as for all but the beta-binomials."""
+        return self.support != "successes" or self.dispersion_name is None
+
     @abstractmethod
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         """The log density, less the terms that hold no parameter. NaN where `at` is invalid."""
