@@ -70,7 +70,8 @@ def quantiles(ax: Axes, z: Array) -> None:
 def contributions(ax: Axes, values: Array, labels: pd.Index, n_params: int) -> None:
     if labels.dtype.kind not in "iu":
         labels = pd.Index([_short(label_text(label)) for label in labels])
-    draw_contributions(ax, pd.Series(values, index=labels), n_params)
+    named = int(np.clip(np.sum(values > values.max() / 10), 1, 3))  # labels near 0 would collide
+    draw_contributions(ax, pd.Series(values, index=labels), n_params, named)
     ax.set_title("")
 
 

@@ -114,7 +114,8 @@ class Adviser:
         y = self.model.response
         if self.model.family_name != "normal" or y.min() != 0 or (y != y.round()).any():
             return []
-        family, advice = "negative_binomial", "If the response is a count, use a family for counts."
+        family = "negative_binomial"
+        advice = "If the response is a count, try the negative binomial family."
         if y.max() == 1:
             family, advice = "binomial", "The response is always 0 or 1: use the binomial family."
         recipe = self.recipe.with_family(family)

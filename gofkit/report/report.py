@@ -223,15 +223,19 @@ def in_order_of_mending(findings: list[Finding]) -> list[Finding]:
     """One fault sets off the tests of later aspects, so the earliest is the likeliest cause.
 
     There are exceptions. A few rows that dominate the fit come first, and trivial findings last.
-    Unequal spread can pass for a slightly wrong mean, so the larger of those two leads. And excess
-    zeros that no wider family explains go before the variance, and before a smaller wrong mean.
+    A wrong variance can pass for a wrong mean, so it leads if it is larger, or if mending it gains
+    far more. And excess zeros that no wider family explains go before the variance, and before a
+    smaller wrong mean.
     """
     by_aspect = {each.aspect: each for each in findings}
     size = {aspect: GRADES.index(each.effect.grade) for aspect, each in by_aspect.items()}
     place = {aspect: float(i) for i, aspect in enumerate(by_aspect)}
-    if "variance" in size and size["variance"] > size.get("mean", 0):
+    gain = {aspect: each.remedies[0].aic_gain or 0 for aspect, each in by_aspect.items()}
+    if "variance" in size and (
+        size["variance"] > size.get("mean", 0) or gain["variance"] > 2 * gain.get("mean", 0)
+    ):
         place["variance"] = -1
-    if "zeros" in size and not by_aspect["zeros"].remedies[0].aic_gain:
+    if "zeros" in size and not gain["zeros"]:
         before = -1 if size["zeros"] > size.get("mean", 0) else place["zeros"]
         place["zeros"] = min(before, place.get("variance", before)) - 0.5
     order = sorted(

@@ -1,4 +1,5 @@
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ import gofkit as gk
 from gofkit import arrays
 from gofkit.models import fit_arrays
 from gofkit.report import operating_rates
-from gofkit.report.finding import rounded
+from gofkit.report.finding import Effect, Remedy, rounded
+from gofkit.report.report import in_order_of_mending
 from gofkit.studies.reproduction import is_current, read_cells
 
 
@@ -19,14 +21,15 @@ def check(model, **options):
     return gk.check(model, **{"n_resamples": 199, "rng": 1, **options})
 
 
-def run_advice(report, model, data):
+def run_advice(report, model, data, *, check_again=False):
     """Run every piece of code in the report, as its reader would."""
     codes = {remedy.code: remedy for each in report.findings for remedy in each.remedies}
     assert codes
     for code, remedy in codes.items():
         names = {"gk": gk, "model": model, "data": data}
         with warnings.catch_warnings(action="ignore", category=gk.GofkitWarning):
-            exec(code.replace("check(better)", "check(better, n_resamples=39)"), names)
+            again = "gk.check(better, n_resamples=39)" * check_again
+            exec(code.replace("gk.check(better)", again), names)
         if remedy.aic_gain is not None:
             assert report.model.aic - names["better"].aic == pytest.approx(remedy.aic_gain)
 
@@ -61,7 +64,7 @@ def test_each_fault_is_named_first_and_its_advice_runs(table, response, family, 
     assert len(first.rows) == 5
     assert set(first.rows.index) <= set(table.index)
     assert first.headline in report.verdict
-    run_advice(report, model, table)
+    run_advice(report, model, table, check_again=True)
     assert all(finding.plot().get_xlabel() for finding in report.findings)
 
 
@@ -128,6 +131,18 @@ def test_advice_keeps_statsmodels_own_choice_of_the_success(table):
 )
 def test_a_ratio_shows_neither_false_digits_nor_zero(value, text):
     assert rounded(value) == text
+
+
+@pytest.mark.parametrize(("gain", "first"), [(150, "mean"), (900, "variance")])
+def test_of_two_large_faults_the_mean_leads_unless_the_other_s_cure_gains_far_more(gain, first):
+    large = Effect("", 1, "large", "")
+    findings = [
+        SimpleNamespace(
+            aspect=aspect, effect=large, remedies=[Remedy("", "", fall)], is_cause=False
+        )
+        for aspect, fall in [("mean", 100), ("variance", gain)]
+    ]
+    assert in_order_of_mending(findings)[0].aspect == first
 
 
 def test_a_correct_model_is_not_said_to_fit(table):
