@@ -2,6 +2,18 @@
 
 The public names, and `__all__`, are listed in __init__.pyi. Each is imported on first use
 (Scientific Python's SPEC 1), so that ``import gofkit`` is instant and loads no plotting library.
+
+Each package imports only from those above it here, but for ``result.plot()``:
+
+    models, datasets    fitted models and the batched solver; the book's data and users' files
+    checks, robust      tests of fit, and what to do after a failure
+    studies             simulation designs and their runner
+    plots               figures
+    report              `check`: every test that applies, as a document
+    widgets, course     dashboards, lectures and coursework
+    cli                 the `gofkit` command
+
+They share `errors`, `options`, `results`, `display`, `arrays`, `progress` and `console`.
 """
 
 import lazy_loader

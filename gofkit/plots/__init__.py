@@ -1,4 +1,13 @@
-"""Figures. These functions draw results; they compute no statistic."""
+"""Figures. These functions draw results; they compute no statistic.
+
+    diagnostic_plots  the plots of a model, from residual_panels, leverage_panel and horizontal_axis
+    studies           power curves and histograms of p-values
+    report            the figures of `gofkit.check`
+    style             colours, sizes and new figures
+
+The rest are behind ``result.plot()``. `null` is the default, `cumulative` is for the Su-Wei and
+Stute-Zhu tests, `robust` is for the remedies, and the others are named after a file in checks/.
+"""
 
 from gofkit.plots.diagnostic_plots import diagnostics, histogram, leverage, qq, residuals
 from gofkit.plots.studies import plot_power, plot_pvalues

@@ -2,6 +2,16 @@
 
 `power_study` and `simulate` run any tests on any `Scenario`. `reproduce` reruns the sources'
 own simulations and worked examples, and `stored` reads the results that come with gofkit.
+
+The machinery:
+
+    design, runner, power    a scenario, tests run on its data sets, and their rejection rates
+    catalogue                scenarios and studies by name
+    published, comparison    what a source printed, and whether our number matches
+    reproduction, results/   rerunning the studies, and their stored results
+
+Each source has a module that lists its `SCENARIOS` and `STUDIES`: katsevich, koeneman,
+presnell_boos, surjanovic and yin_ma. Longer designs and worked examples are in files beside it.
 """
 
 from gofkit.models import fit_arrays

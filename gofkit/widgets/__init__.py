@@ -2,6 +2,9 @@
 
 Each public module of this package defines one `dashboard`, which is reached by the module's name:
 ``gk.widgets.ios_explorer.show()``. Only the one asked for is imported.
+
+A module whose name begins with an underscore is part of one dashboard. What all share is in
+mechanism/.
 """
 
 import importlib

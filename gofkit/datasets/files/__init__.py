@@ -1,1 +1,8 @@
-"""The steps of `read_table`: from bytes to cells, from cells to a table, from text to numbers."""
+"""The steps of `read_table`: from bytes to cells, from cells to a table, from text to numbers.
+
+decoding, text    a text file's characters, and then its cells
+workbook          a sheet's cells
+layout            the table among the cells
+columns, numbers  each column's type, and numbers as people write them
+cells             what the steps share
+"""

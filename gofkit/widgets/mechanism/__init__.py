@@ -1,1 +1,8 @@
-"""What all dashboards share: from one declaration to a live widget and to static frames."""
+"""What all dashboards share: from one declaration to a live widget and to static frames.
+
+dashboard, controls  the declaration
+drawing              running its drawing function
+live, layout         the live widget
+frames               the slider for a static page
+markup               the HTML and CSS in templates/
+"""
