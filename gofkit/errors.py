@@ -53,6 +53,11 @@ def _in_a_sentence(item: object) -> str:
     return repr(item) if isinstance(item, str) else label_text(item)
 
 
+def with_article(name: str) -> str:
+    """``a gamma`` or ``an exponential``."""
+    return f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
+
+
 def name_rows(labels: Iterable[object]) -> str:
     """Name rows by their labels: ``row 7`` or ``rows 'AK' and 'DC'``."""
     labels = list(labels)

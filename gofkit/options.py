@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -23,10 +23,24 @@ def check_count(name: str, value: object, minimum: int = 1) -> None:
         raise GofkitError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
 
 
+def check_flag(name: str, value: object) -> None:
+    """Require True or False, since the text "False" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise GofkitError(f"{name} must be True or False, not {value!r}.")
+
+
 def check_fraction(name: str, value: object) -> None:
     """Require a number strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise GofkitError(f"{name} must lie between 0 and 1, such as 0.95, not {value!r}.")
+
+
+def dimensions(value: Any) -> int | None:
+    """As `numpy.ndim`, but None for lists of unequal lengths."""
+    try:
+        return np.ndim(value)
+    except ValueError:
+        return None
 
 
 def generator(rng: Seed) -> np.random.Generator:

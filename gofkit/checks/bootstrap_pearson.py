@@ -12,7 +12,7 @@ from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, Model, RegressionModel, as_model
 from gofkit.models.families import MULTIVARIATE
 from gofkit.models.resampling import parametric_bootstrap, resample_counts
-from gofkit.options import Seed, check_choice, check_count, generator
+from gofkit.options import Seed, check_choice, check_count, dimensions, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 if TYPE_CHECKING:
@@ -112,6 +112,8 @@ def bootstrap_pearson_test(
     check_count("n_resamples", n_resamples)
     if model.family_name == MULTIVARIATE:
         raise NotApplicable("A binned test needs one response. For several, use mardia_test.")
+    if model.response.ndim > 1:
+        raise NotApplicable("A binned test needs one response. For a custom model, use ios_test.")
     edges, rng = bin_edges(bins, model.nobs), generator(rng)
     notes = [*model.remarks, *cautions(model, method, edges)]
 
@@ -214,8 +216,8 @@ def bin_edges(bins: Any, n: int) -> Array:
                 f"bins={bins} is more than the {n:,} rows. Aim for five or more rows to a bin."
             )
         return np.arange(bins + 1) / bins
-    edges = np.asarray(bins)
-    is_list = edges.ndim == 1 and edges.dtype.kind in "if" and len(edges) > 2
+    edges = np.asarray(bins if dimensions(bins) == 1 else [])
+    is_list = edges.dtype.kind in "if" and len(edges) > 2
     if not (is_list and edges[0] == 0 and edges[-1] == 1 and (np.diff(edges) > 0).all()):
         raise GofkitError(
             "bins must be a number of bins, or three or more edges that rise from 0 to 1, such as "

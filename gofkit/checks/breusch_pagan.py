@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from gofkit.checks.auxiliary import VarianceResult, centred_basis, regress_squares
-from gofkit.errors import GofkitError
 from gofkit.models import as_linear
+from gofkit.options import check_flag
 
 __all__ = ["breusch_pagan_test"]
 
@@ -44,8 +42,7 @@ def breusch_pagan_test(model: Any, *, studentize: bool = True) -> VarianceResult
     (6.47, 2)
     """
     model = as_linear(model, "The Breusch-Pagan test")
-    if not isinstance(studentize, bool | np.bool_):
-        raise GofkitError(f"studentize must be True or False, not {studentize!r}.")
+    check_flag("studentize", studentize)
     name = "Breusch-Pagan test" if studentize else "Breusch-Pagan test (not studentized)"
     covariates = centred_basis(model.design.basis.q)
     return regress_squares(model, covariates, name, "Use fewer terms or more data.", studentize)

@@ -4,7 +4,7 @@ from typing import Any
 
 from gofkit.arrays import Array
 from gofkit.checks.saturated import compare_with_saturated
-from gofkit.errors import NotApplicable
+from gofkit.errors import NotApplicable, with_article
 from gofkit.models import Fits, as_regression
 from gofkit.options import Seed
 from gofkit.results import Result
@@ -48,8 +48,8 @@ def deviance_test(
     model = as_regression(model, "The deviance test")
     if model.family_name not in FAMILIES:
         raise NotApplicable(
-            f"The deviance cannot test a {model.family_name} model, whose estimated dispersion "
-            "absorbs it. Use ios_test or edf_test."
+            f"The deviance cannot test {with_article(model.family_name)} model, whose estimated "
+            "dispersion absorbs it. Use ios_test or edf_test."
         )
     if model.is_binary:
         raise NotApplicable(

@@ -9,7 +9,7 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.checks.grouping import equal_count_groups, equal_variance_groups, group_sums
 from gofkit.checks.residual_sums import as_glm, hat_factor, ratio
-from gofkit.errors import GofkitError, NotApplicable, listing
+from gofkit.errors import GofkitError, NotApplicable, listing, with_article
 from gofkit.models import Fits, RegressionModel
 from gofkit.options import check_choice, check_count
 from gofkit.results import Result, tail_area
@@ -178,8 +178,8 @@ def _check_options(model: RegressionModel, groups: int, method: str) -> None:
         raise GofkitError(f"groups can be {MOST_GROUPS:,} at most, not {groups:,}. Ten is usual.")
     if method == "classic" and model.family.support != "successes":
         raise NotApplicable(
-            f"The classic Hosmer-Lemeshow test is for a binomial model, not a {model.family_name} "
-            "one. Use method='generalized'."
+            "The classic Hosmer-Lemeshow test is for a binomial model, not "
+            f"{with_article(model.family_name)} one. Use method='generalized'."
         )
 
 

@@ -37,6 +37,8 @@ class IOSResult(Result):
 
     @property
     def meaning(self) -> str:
+        if self.statistic < 1e-9:  # the fit is exact, and the shares would be rounding error
+            return super().meaning
         largest = self.contributions.nlargest(1)
         return (
             f"{super().meaning} Row {largest.index[0]} contributes most to the statistic "

@@ -12,7 +12,7 @@ from gofkit.models.families import find_family
 from gofkit.models.regression import Regression
 from gofkit.models.resampling import parametric_bootstrap
 from gofkit.models.solver import Problems, maximise
-from gofkit.options import Seed, check_choice, generator
+from gofkit.options import Seed, check_choice, check_count, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 __all__ = ["OverdispersionResult", "overdispersion_test"]
@@ -59,6 +59,8 @@ def overdispersion_test(
     """
     model = as_regression(model, "The overdispersion test")
     check_choice("method", method, ["chi2", "bootstrap"])
+    check_count("n_resamples", n_resamples)
+    rng = generator(rng)
     if model.family_name not in LARGER_FAMILY or model.is_binary or model.nobs <= model.n_params:
         raise NotApplicable(
             "The overdispersion test is for Poisson models, and binomial models with several "
@@ -74,7 +76,7 @@ def overdispersion_test(
     )
     if method == "chi2":
         return result
-    null = parametric_bootstrap(model, likelihood_ratio, n_resamples, generator(rng))
+    null = parametric_bootstrap(model, likelihood_ratio, n_resamples, rng)
     return replace(result, df=None, **monte_carlo(observed, null))
 
 

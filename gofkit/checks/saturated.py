@@ -5,7 +5,7 @@ import numpy as np
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
 from gofkit.models.resampling import Statistic, parametric_bootstrap
-from gofkit.options import Seed, check_choice, generator
+from gofkit.options import Seed, check_choice, check_count, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 SMALLEST_EXPECTED_COUNT = 5
@@ -21,6 +21,8 @@ def compare_with_saturated(
 ) -> Result:
     """Refer the statistic to its bootstrap distribution, or to chi-squared."""
     check_choice("method", method, ["bootstrap", "chi2"])
+    check_count("n_resamples", n_resamples)
+    rng = generator(rng)
     df = model.nobs - model.n_params
     if df < 1:
         raise NotApplicable(
@@ -28,7 +30,7 @@ def compare_with_saturated(
         )
     observed = float(statistic(model.fits)[0])
     if method == "bootstrap":
-        null = parametric_bootstrap(model, statistic, n_resamples, generator(rng))
+        null = parametric_bootstrap(model, statistic, n_resamples, rng)
         return Result(name=name, df=df, notes=model.remarks, **monte_carlo(observed, null))
     notes = model.remarks + _cautions(model)
     return Result(name=name, statistic=observed, pvalue=tail_area(observed, df), df=df, notes=notes)

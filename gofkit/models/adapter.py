@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.errors import GofkitError, NotApplicable
+from gofkit.errors import GofkitError, NotApplicable, with_article
 from gofkit.models.families import Family, find_family
 from gofkit.models.fitting import fit_design
 from gofkit.models.model import Model, RegressionModel
@@ -61,8 +61,9 @@ def as_linear(model: Any, user: str) -> RegressionModel:
     model = as_regression(model, user)
     if not model.is_linear:
         raise NotApplicable(
-            f"{user} is for the normal linear model, not a {model.family_name} model with the "
-            f"{model.family.link.name} link. gofkit.check runs the tests that suit this one."
+            f"{user} is for the normal linear model, not {with_article(model.family_name)} model "
+            f"with the {model.family.link.name} link. gofkit.check runs the tests that suit this "
+            "one."
         )
     return model
 

@@ -1,104 +1,24 @@
-"""A user's own likelihood, differentiated numerically."""
+"""`custom_model`: check a user's own likelihood, and fit it."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gofkit.arrays import Array, blocks
-from gofkit.errors import GofkitError, NotApplicable
+from gofkit.arrays import Array
+from gofkit.errors import GofkitError
+from gofkit.models.custom_likelihood import Custom, RowFunction, Sampler
 from gofkit.models.fitting import check_enough_rows
-from gofkit.models.likelihood import Likelihood
 from gofkit.models.model import Model
 from gofkit.models.rows import Rows, as_numbers
-from gofkit.models.solver import Problems, maximise, newton
-
-RowFunction = Callable[[Array, Array], Any]
-Sampler = Callable[[Array, np.random.Generator], Any]
+from gofkit.models.solver import Problems, newton
+from gofkit.options import dimensions
 
 # As a share of the change in a parameter that one row can detect. It balances the error of the
 # central difference against rounding.
 DIFFERENCE_STEP = 1e-4
-
-
-@dataclass(frozen=True, eq=False)
-class Custom(Likelihood):
-    log_density: RowFunction
-    sampler: Sampler
-    cdf: RowFunction | None
-    steps: Array
-    broadcasts: bool = False
-
-    @property
-    def n_params(self) -> int:
-        return len(self.steps)
-
-    @np.errstate(all="ignore")
-    def log_kernel(self, theta: Array, y: Array) -> Array:
-        if self.broadcasts:
-            try:
-                return np.array(self.log_density(y, theta.T[:, :, None]), dtype=float)
-            except (ValueError, ArithmeticError):
-                pass  # some replicate is out of range: find which, one at a time
-        return _one_at_a_time(self.log_density, theta, y)
-
-    def sample(self, theta: Array, rng: np.random.Generator, size: int) -> Array:
-        return np.array([self.sampler(theta.copy(), rng) for _ in range(size)], dtype=float)
-
-    def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
-        return maximise(self, Problems(y, np.arange(len(y)), weights), np.tile(start, (len(y), 1)))
-
-    def derivatives(self, theta: Array, problems: Problems) -> tuple[Array, Array]:
-        y, moves = problems.y, np.diag(self.steps)
-
-        def total(move: Array | float) -> Array:
-            return problems.weigh(self.log_kernel(theta + move, y)).sum(axis=1)
-
-        centre = total(0.0)[:, None]
-        up, down = (np.column_stack([total(sign * move) for move in moves]) for sign in (1, -1))
-        fall = 2 * centre - up - down
-        information = fall[:, :, None] * np.eye(self.n_params)
-        for a, b in zip(*np.triu_indices(self.n_params, 1), strict=True):
-            joint = 2 * centre[:, 0] - total(moves[a] + moves[b]) - total(-moves[a] - moves[b])
-            information[:, a, b] = information[:, b, a] = (joint - fall[:, a] - fall[:, b]) / 2
-        return (up - down) / (2 * self.steps), information / np.outer(self.steps, self.steps)
-
-    @np.errstate(all="ignore")
-    def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
-        changes = [
-            self.log_kernel(theta + move, y) - self.log_kernel(theta - move, y)
-            for move in np.diag(self.steps)
-        ]
-        scores = np.stack(changes, axis=2) / (2 * self.steps)
-        return scores, self.derivatives(theta, Problems(y, np.arange(len(y))))[1]
-
-    def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
-        size, n = y.shape
-        source, row = np.divmod(np.arange(size * n), n)
-        refits, converged = maximise(self, Problems(y, source, None, row), theta[source])
-        found = np.empty(size * n)
-        for block in blocks(size * n, n):
-            densities = self.log_kernel(refits[block], y[source[block]])
-            found[block] = np.take_along_axis(densities, row[block, None], axis=1)[:, 0]
-        return np.where(converged, found, np.nan).reshape(size, n)
-
-    def tails(self, theta: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        if self.cdf is None:
-            raise NotApplicable("This test needs the model's cdf. Give custom_model a cdf.")
-        lower = _one_at_a_time(self.cdf, theta, y)
-        return lower, 1 - lower
-
-
-def _one_at_a_time(function: RowFunction, theta: Array, y: Array) -> Array:
-    values = np.empty(y.shape[:2])
-    for b in range(len(y)):
-        try:
-            values[b] = function(y[b], theta[b])
-        except (ValueError, ArithmeticError):  # such as math.log of a negative parameter
-            values[b] = np.nan
-    return values
 
 
 def custom_model(
@@ -146,6 +66,7 @@ def custom_model(
     >>> weibull.params.round(2).to_dict()
     {'shape': 1.44, 'scale': 8.09}
     """
+    _check_arguments(response, start, log_density=log_density, sample=sample, cdf=cdf)
     table = pd.DataFrame(response)
     rows = Rows(table, np.ones(len(table), dtype=bool))
     y = np.column_stack([as_numbers(values, "The response") for _, values in table.items()])
@@ -160,6 +81,8 @@ def custom_model(
     likelihood = Custom(log_density, sample, cdf, np.ones(len(theta)))
     _check_functions(likelihood, theta, y, rows)
     likelihood, theta = _estimate(likelihood, theta, y)
+    if cdf is not None:
+        _check_cdf(cdf, theta, y, rows)
     return Model(
         likelihood=replace(likelihood, broadcasts=_broadcasts(likelihood, theta, y)),
         response=y,
@@ -169,6 +92,33 @@ def custom_model(
         family_name="custom",
         response_name=str(getattr(response, "name", None) or "y"),
     )
+
+
+def _check_arguments(response: Any, start: Any, **functions: Any) -> None:
+    if dimensions(response) not in (1, 2) or not np.size(response):
+        raise GofkitError(
+            "response must hold one value, or one row of values, for each observation, such as "
+            f"data['y'], not {response!r:.60}."
+        )
+    if dimensions(start) not in (0, 1):
+        raise GofkitError(f"start must hold one number for each parameter, not {start!r:.60}.")
+    for name, function in functions.items():
+        if not (callable(function) or (name == "cdf" and function is None)):
+            raise GofkitError(f"{name} must be a function, not {function!r:.60}.")
+
+
+def _check_cdf(cdf: RowFunction, theta: Array, y: Array, rows: Rows) -> None:
+    with np.errstate(all="ignore"):
+        values = np.asarray(cdf(y, theta), dtype=float)
+    if values.shape != (len(y),):
+        raise GofkitError(
+            f"cdf must return {len(y)} values, one for each observation; it returned shape "
+            f"{values.shape}. Correct it, or leave it out."
+        )
+    if (wrong := ~(np.abs(values - 0.5) <= 0.5 + 1e-9)).any():
+        raise GofkitError(
+            f"cdf is not between 0 and 1 in {rows.name(wrong)}. Correct it, or leave it out."
+        )
 
 
 def _check_functions(likelihood: Custom, theta: Array, y: Array, rows: Rows) -> None:

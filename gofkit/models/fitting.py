@@ -79,7 +79,7 @@ def fit(
     data = data.copy(deep=False)
     given = {"trials": trials, "exposure": exposure, "offset": offset}
     given = {role: value for role, value in given.items() if value is not None}
-    if family == MULTIVARIATE:
+    if isinstance(family, str) and family == MULTIVARIATE:
         return _fit_multivariate(
             formula, data, [*given, *["link"] * (link not in (None, "identity"))]
         )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, name_rows, suggestion
+from gofkit.options import dimensions
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class Rows:
             given = column(self.table, given, option)
         elif isinstance(given, pd.Series):
             given = self._by_label(given, option)
-        elif np.ndim(given) == 1:
+        elif dimensions(given) == 1:
             given = pd.Series(given)
         else:
             raise GofkitError(f"{option} must be a column's name, or one value for each row.")

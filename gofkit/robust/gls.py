@@ -9,7 +9,7 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import as_linear
 from gofkit.models.rows import Rows, as_numbers
-from gofkit.options import check_fraction
+from gofkit.options import check_fraction, dimensions
 from gofkit.robust.inference import tabulate
 from gofkit.robust.refit import Refit, fitted_values, without_offset
 from gofkit.robust.sandwich import named_covariance
@@ -59,7 +59,7 @@ def gls(model: Any, sigma: Any, *, confidence_level: float = 0.95) -> Refit:
 
     model = as_linear(model, "Generalized least squares")
     check_fraction("confidence_level", confidence_level)
-    sigma = (_matrix if np.ndim(sigma) == 2 else _variances)(sigma, model.rows)
+    sigma = (_matrix if dimensions(sigma) == 2 else _variances)(sigma, model.rows)
     try:
         fit = GLS(without_offset(model), model.design.basis.q, sigma=sigma).fit(method="qr")
     except np.linalg.LinAlgError as error:

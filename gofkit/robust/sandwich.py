@@ -11,7 +11,7 @@ from gofkit.errors import NotApplicable, warn
 from gofkit.models import as_regression
 from gofkit.models.leverage import has_free_scale, scale_correction, weighted_fit
 from gofkit.models.model import RegressionModel
-from gofkit.options import check_choice
+from gofkit.options import check_choice, check_flag
 from gofkit.robust.clusters import cluster_codes
 
 __all__ = ["covariance"]
@@ -87,6 +87,7 @@ def estimate_covariance(
 ) -> Covariance:
     """Every sandwich is a sum of outer products: of each row's, or cluster's, pull on the fit."""
     check_choice("kind", kind, KINDS)
+    check_flag("small_sample", small_sample)
     codes = cluster_codes(model, cluster, "kind", kind)
     n, p = model.design.matrix.shape
     df = n - p if has_free_scale(model) else np.inf
