@@ -249,6 +249,14 @@ def test_a_custom_model_names_the_argument_at_fault(wrong):
         gk.custom_model(**EXPONENTIAL | wrong)
 
 
+def test_a_date_names_its_row_without_a_time():
+    model = gk.fit("y ~ x", DATA.set_axis(pd.date_range("2020-01-01", periods=len(DATA))))
+    for result in (call("ios_test", model), call("huber", model)):
+        shown = " ".join([repr(result), *(text.get_text() for text in result.plot().texts)])
+        assert "2020-" in shown
+        assert "00:00" not in shown
+
+
 def test_exact_ios_of_a_custom_model_with_two_responses():
     y = TWO_RESPONSES["response"].to_numpy()
     without = [np.delete(y, row, axis=0).mean() for row in range(len(y))]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array, solve_symmetric
-from gofkit.errors import GofkitError, NotApplicable
+from gofkit.errors import GofkitError, NotApplicable, label_text
 from gofkit.models import Fits, Model, as_model
 from gofkit.models.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_count, generator
@@ -41,8 +41,8 @@ class IOSResult(Result):
             return super().meaning
         largest = self.contributions.nlargest(1)
         return (
-            f"{super().meaning} Row {largest.index[0]} contributes most to the statistic "
-            f"({largest.iloc[0] / self.statistic:.0%})."
+            f"{super().meaning} Row {label_text(largest.index[0])} contributes most to the "
+            f"statistic ({largest.iloc[0] / self.statistic:.0%})."
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

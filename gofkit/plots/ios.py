@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gofkit.checks.ios import IOSResult
+from gofkit.errors import label_text
 from gofkit.plots.null import plot_null
 from gofkit.plots.style import BLUE, GREY, RED, as_text, new_panels
 
@@ -33,7 +34,7 @@ def draw_contributions(ax: Axes, contributions: pd.Series, n_params: int, named:
     ax.plot(places[largest], values[largest], "o", color=RED)
     for row in largest:
         ax.annotate(
-            as_text(labels[row]),
+            as_text(label_text(labels[row])),
             (places[row], values[row]),
             xytext=(0, 5),
             textcoords="offset points",

@@ -11,6 +11,7 @@ from matplotlib.transforms import Bbox
 
 from gofkit.arrays import Array
 from gofkit.checks.residuals import Envelope, is_far_out, trend
+from gofkit.errors import label_text
 from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, as_text
 
 MOST_POINTS = 3_000  # Past this a scatter is a blot, so the plot shades by density.
@@ -172,7 +173,7 @@ def name_points(ax: Axes, x: Array, y: Array, labels: pd.Index) -> None:
 
 def short(label: object, most: int = 22) -> str:
     """A user's label as plain text, cut to a length that a plot has room for."""
-    text = " ".join(str(label).removesuffix(" 00:00:00").split())
+    text = " ".join(label_text(label).split())
     return as_text(text if len(text) <= most else text[: most - 1] + "…")
 
 

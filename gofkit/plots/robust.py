@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from gofkit.errors import label_text
 from gofkit.plots.style import BLUE, INK, RED, SKY, as_text, new_panels
 from gofkit.robust.bootstrap import Bootstrap
 from gofkit.robust.huber import HuberFit
@@ -36,7 +37,7 @@ def plot_huber(result: HuberFit, ax: Axes | None = None) -> Axes:
     for rows, style, colour in [(weights == 1, "o", BLUE), (weights < 1, "v", RED)]:
         ax.plot(fitted[rows], weights[rows], style, color=colour, alpha=0.7)
     for row in np.argsort(weights, kind="stable")[: min(ROWS_NAMED, (weights < 1).sum())]:
-        name, place = as_text(result.weights.index[row]), (fitted[row], weights[row])
+        name, place = as_text(label_text(result.weights.index[row])), (fitted[row], weights[row])
         ax.annotate(name, place, xytext=(6, 0), textcoords="offset points", va="center")
     ax.ticklabel_format(axis="x", scilimits=(-3, 5))
     ax.set(xlabel="fitted value", ylabel="weight", title="Huber's weights", ylim=(-0.04, 1.06))

@@ -18,9 +18,12 @@ from gofkit.checks.white import white_test
 from gofkit.studies import catalogue
 from gofkit.studies.runner import Test
 
-# Few resamples cost a little power and no size. With 99, each of a histogram's 20 bars can hold
-# five possible p-values, so a calibrated test gives level bars.
-quick = partial(partial, n_resamples=99)
+
+def quick(test: Test, **options: str) -> Test:
+    # Few resamples cost a little power and no size. With 99, each of a histogram's 20 bars can
+    # hold five possible p-values, so a calibrated test gives level bars.
+    return partial(test, n_resamples=99, **options)
+
 
 TESTS: dict[str, Test] = {
     "Hosmer-Lemeshow": hosmer_lemeshow_test,
