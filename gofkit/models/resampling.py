@@ -18,12 +18,19 @@ def parametric_bootstrap(
     model: Model, statistic: Statistic, n_resamples: int, rng: np.random.Generator
 ) -> Array:
     """The statistic on responses drawn from the fitted model, each with its own refit."""
+    return replicate(simulator(model, statistic, rng), n_resamples, model.response.size)
+
+
+def simulator(
+    model: Model, statistic: Statistic, rng: np.random.Generator
+) -> Callable[[int], Array]:
+    """A function that gives the next `size` values of the parametric bootstrap."""
     rng = own_stream(rng)
 
     def draw(size: int) -> Array:
         return evaluate(statistic, model.refit(model.likelihood.sample(model.theta, rng, size)))
 
-    return replicate(draw, n_resamples, model.response.size)
+    return draw
 
 
 def replicate(draw: Callable[[int], Array], n_resamples: int, width: int) -> Array:

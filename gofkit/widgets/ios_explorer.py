@@ -15,7 +15,7 @@ from gofkit.display import format_pvalue
 from gofkit.models import Fits
 from gofkit.models.families import Predictors
 from gofkit.models.model import RegressionModel
-from gofkit.models.resampling import parametric_bootstrap
+from gofkit.models.resampling import replicate, simulator
 from gofkit.plots.null import draw_simulated
 from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED
 from gofkit.results import monte_carlo, strength
@@ -83,12 +83,11 @@ def draw(
         opening = f"Row {label}, {place}, gives {terms[label] / statistic:.0%} of the total."
     count = f"{model.n_params} parameter{'s' if model.n_params > 1 else ''}"
 
+    # One stream through all the batches, so that the last p-value is that of ios_test.
     rng, null = np.random.default_rng(seed), np.empty(0)
+    simulate = simulator(model, lambda fits: CONTRIBUTIONS[method](fits).sum(1), rng)
     for size in chosen.batches:
-        batch = parametric_bootstrap(
-            model, lambda fits: CONTRIBUTIONS[method](fits).sum(1), size, rng
-        )
-        null = np.append(null, batch)
+        null = np.append(null, replicate(simulate, size, model.nobs))
         test = monte_carlo(statistic, null)
         pvalue = format_pvalue(test["pvalue"])
         draw_null(right, test["null_distribution"], statistic, pvalue)

@@ -66,14 +66,38 @@ def unrendered_mathematics(page):
     }""")
 
 
-def serious_findings(page, **options):
-    results = Axe().run(page, options={"resultTypes": ["violations"], "preload": False, **options})
+def serious_findings(page, context=None, **options):
+    results = Axe().run(page, context, {"resultTypes": ["violations"], "preload": False, **options})
     return [
         f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
         for violation in results.response["violations"]
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"][:3]
     ]
+
+
+def poor_contrast(page):
+    """This is by far axe's slowest rule, so it gets one visible piece of text in each style."""
+    count = page.evaluate("""() => {
+        const seen = new Set();
+        for (const element of document.body.querySelectorAll("*")) {
+            element.removeAttribute("data-sample");
+            const hasText = [...element.childNodes].some(n => n.nodeType === 3 && n.data.trim());
+            if (!hasText || !element.checkVisibility({visibilityProperty: true})) continue;
+            const {color, fontSize, fontWeight} = getComputedStyle(element);
+            const look = [color, fontSize, fontWeight];
+            for (let above = element; above; above = above.parentElement) {
+                const {backgroundColor, opacity} = getComputedStyle(above);
+                if (backgroundColor !== "rgba(0, 0, 0, 0)") look.push(backgroundColor);
+                if (opacity !== "1") look.push(opacity);
+            }
+            if (!seen.has(look.join())) element.setAttribute("data-sample", "");
+            seen.add(look.join());
+        }
+        return seen.size;
+    }""")
+    assert count > 3
+    return serious_findings(page, "[data-sample]", runOnly=["color-contrast"])
 
 
 def try_sliders(page):
@@ -103,14 +127,22 @@ def test_page_works(page, name):
     page.set_viewport_size(PHONE)
     settle(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-    assert serious_findings(page) == []
+    assert serious_findings(page, rules={"color-contrast": {"enabled": False}}) == []
+    assert poor_contrast(page) == []
 
     page.set_viewport_size({"width": 1280, "height": 720})
     page.add_style_tag(content="* { transition: none !important }")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
-    assert serious_findings(page, runOnly=["color-contrast"]) == []
+    assert poor_contrast(page) == []
     assert page.console_errors == []
     assert page.external_requests == []
+
+
+def test_the_sample_of_styles_catches_one_faint_word(page):
+    visit(page, "book/reference/notation")
+    page.locator("article p").last.evaluate("p => p.innerHTML += '<b style=color:#ccc>faint</b>'")
+    (finding,) = poor_contrast(page)
+    assert "faint" in finding
 
 
 @pytest.mark.parametrize("name", PAGES)
