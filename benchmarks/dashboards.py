@@ -47,14 +47,17 @@ def lecture() -> Iterator[str]:
             server.terminate()
 
 
-def time_moves(page: Page, dashboard: gk.widgets.Dashboard, moves: int) -> list[float]:
-    """Milliseconds for each step of the first slider, as it sweeps to and fro."""
+def time_moves(
+    page: Page, dashboard: gk.widgets.Dashboard, moves: int, *, zigzag: bool
+) -> list[float]:
+    """Milliseconds for each step of the first slider, as it sweeps, or turns back at every move."""
     control = next(each for each in dashboard.controls if isinstance(each, gk.widgets.Slider))
     handle = page.locator(f".gofkit-control-{control.name} [role=slider]")
     handle.wait_for(timeout=120_000)
-    position, direction, times = control.values.index(control.default), 1, []
+    position, direction, times = round(float(handle.get_attribute("aria-valuenow"))), 1, []
     for _ in range(moves):
-        if not 0 <= position + direction < len(control.values):
+        inside = 0 < position - direction < len(control.values) - 1
+        if not 0 <= position + direction < len(control.values) or (zigzag and inside):
             direction = -direction
         position += direction
         page.wait_for_timeout(PAUSE_MILLISECONDS)
@@ -64,8 +67,8 @@ def time_moves(page: Page, dashboard: gk.widgets.Dashboard, moves: int) -> list[
     return times
 
 
-def measure(names: Sequence[str] = (), moves: int = 21) -> pd.DataFrame:
-    """The median and the longest time, in milliseconds, for each dashboard that has a slider."""
+def measure(names: Sequence[str] = (), moves: int = 13) -> pd.DataFrame:
+    """Two medians and the longest time, in milliseconds, for each dashboard that has a slider."""
     rows = {}
     chromium = os.environ.get("GOFKIT_CHROMIUM") or shutil.which("chromium")
     with lecture() as address, sync_playwright() as playwright:
@@ -75,15 +78,19 @@ def measure(names: Sequence[str] = (), moves: int = 21) -> pd.DataFrame:
             dashboard = getattr(gk.widgets, name)
             if isinstance(dashboard, gk.widgets.Dashboard):
                 page.goto(f"{address}voila/render/{name}.ipynb", timeout=120_000)
-                times = time_moves(page, dashboard, moves)
-                rows[name] = {"median_ms": np.median(times), "longest_ms": max(times)}
+                sweep = time_moves(page, dashboard, moves, zigzag=False)
+                zigzag = time_moves(page, dashboard, moves, zigzag=True)
+                rows[dashboard.title] = {
+                    "Sweeping": np.median(sweep),
+                    "Turning back": np.median(zigzag),
+                    "Longest": max(sweep + zigzag),
+                }
         browser.close()
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("dashboard")
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Dashboard")
 
 
 if __name__ == "__main__":
     times = measure(sys.argv[1:]).map("{:,.0f} ms".format).reset_index()
-    times.columns = ["Dashboard", "Median", "Longest"]
     print(times.to_string(index=False))
     if not sys.argv[1:]:
         publish("dashboards", table(times))

@@ -179,3 +179,25 @@ async def test_errors_become_messages_and_pass(live, shown):
         live.controls["mood"].value = mood
         await settled(live)
         assert expected in live.result.value
+
+
+def test_the_next_position_is_drawn_ahead_and_shown_only_if_it_is_reached():
+    drawn = []
+
+    def draw(figure, seed, size, **_):
+        drawn.append(size)
+        return f"size {size}, seed {seed}."
+
+    async def lecture():
+        live = Live(replace(TOY, draw=draw), TOY.settings(), 1)
+        for size in (6, 7, 3):
+            live.controls["size"].value = size
+            while live.drawn_for[0]["size"] != size or live.ahead is None:
+                await asyncio.sleep(0.01)
+            assert f"size {size}, seed 1." in live.result.value
+        live.seed, live.controls["size"].value = 2, 2
+        live.redraw()
+        assert "size 2, seed 2." in live.result.value
+
+    asyncio.run(asyncio.wait_for(lecture(), 60))
+    assert drawn[:7] == [5, 6, 7, 8, 3, 2, 2]

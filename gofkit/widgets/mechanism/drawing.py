@@ -2,18 +2,20 @@
 
 import io
 import textwrap
+import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -57,6 +59,18 @@ def wipe(ax: Axes) -> None:
         artist.remove()
 
 
+class WarmCanvas(FigureCanvasAgg):
+    """Figures of one size share a renderer, since that is where matplotlib caches text sizes."""
+
+    lock = threading.Lock()
+
+    def get_renderer(self) -> RendererAgg:
+        return shared_renderer(*self.get_width_height(physical=True), self.figure.dpi)
+
+
+shared_renderer = lru_cache(maxsize=4)(RendererAgg)
+
+
 @dataclass(frozen=True)
 class Picture:
     """One state of a dashboard: a figure, and the sentence that interprets it.
@@ -72,11 +86,11 @@ class Picture:
 
     def png(self, *, small: bool = False) -> bytes:
         """The figure as a PNG: quick to make, or else `small`, in 64 colours."""
-        canvas = FigureCanvasAgg(self.figure)
-        with projector_style():
+        canvas = WarmCanvas(self.figure)
+        with WarmCanvas.lock, projector_style():
             canvas.draw()
-        image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-        image = image.convert("RGB")
+            image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+            image = image.convert("RGB")
         if small:
             image = in_64_colours(image)
         file = io.BytesIO()

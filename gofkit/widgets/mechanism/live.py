@@ -2,13 +2,14 @@
 
 import asyncio
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import ipywidgets as widgets
 
+from gofkit.widgets.mechanism.controls import Control, Slider
 from gofkit.widgets.mechanism.drawing import Picture, refusal
 from gofkit.widgets.mechanism.layout import box, button, control_widget, styled, themed
 from gofkit.widgets.mechanism.markup import data_address, render
@@ -18,6 +19,18 @@ if TYPE_CHECKING:
 
 # Between two steps of a simulation the kernel is left free to hear of clicks.
 PAUSE_SECONDS = 0.02
+# Someone who has just moved a slider is likely to move it again, and should not wait for a step.
+SETTLE_SECONDS = 0.5
+
+
+State: TypeAlias = tuple[dict[str, Any], int]  # the settings and the seed
+
+
+class Frame(NamedTuple):
+    """A picture and its sentence, ready to send, and the simulation's later steps."""
+
+    html: str | None
+    rest: Iterator[Picture] | None
 
 
 class Live:
@@ -31,7 +44,8 @@ class Live:
         self.dashboard, self.opening, self.seed = dashboard, (settings, seed), seed
         self.steps: Iterator[Picture] | None = None
         self.next_step: asyncio.TimerHandle | None = None
-        self.drawn_for: tuple[dict[str, Any], int] | None = None
+        self.drawn_for: State | None = None
+        self.ahead: tuple[State, Frame] | None = None
         self.loop = running_loop()
         self.widget = self.lay_out(settings)
         self.redraw()
@@ -94,12 +108,24 @@ class Live:
         settings = self.settings
         if self.drawn_for == (settings, self.seed):
             return
-        self.drawn_for = (settings, self.seed)
+        before, self.drawn_for = self.drawn_for, (settings, self.seed)
         self.result.add_class("gofkit-stale")
         self.explain(settings)
-        self.steps = self.dashboard.pictures(seed=self.seed, **settings)
-        self.step()
+        ahead, self.ahead = self.ahead, None
+        is_ready = ahead is not None and ahead[0] == self.drawn_for
+        self.show(ahead[1] if ahead and is_ready else self.first_frame(settings), SETTLE_SECONDS)
         self.result.remove_class("gofkit-stale")
+        if self.loop is not None and before is not None:
+            self.loop.call_later(PAUSE_SECONDS, self.look_ahead, before[0], self.drawn_for)
+
+    def look_ahead(self, before: dict[str, Any], now: State) -> None:
+        """While the class looks at one picture, draw the one that the slider will reach next."""
+        guess = next_settings(self.dashboard.controls, before, now[0])
+        if guess is not None and now is self.drawn_for:
+            self.ahead = ((guess, self.seed), self.first_frame(guess))
+
+    def first_frame(self, settings: dict[str, Any]) -> Frame:
+        return next_frame(self.dashboard.pictures(seed=self.seed, **settings), self.dashboard.alt)
 
     def explain(self, settings: dict[str, Any]) -> None:
         """Grey out the idle controls, and give the point of the preset in force."""
@@ -113,32 +139,22 @@ class Live:
         self.point.value = escape(point)
 
     def step(self) -> None:
-        """Show the next picture, if there is one, and ask for the one after."""
-        try:
-            picture = next(self.steps or iter([]), None)
-            if picture is not None:
-                self.display(picture)
-        except Exception as error:  # a class should see a sentence, whatever went wrong
-            logging.getLogger(__name__).debug("The drawing failed.", exc_info=True)
-            picture = refusal(f"This could not be drawn ({type(error).__name__}: {error}).")
-            self.display(picture)
-        if picture is None or picture.final:
-            self.steps = None
-        self.schedule()
+        self.show(next_frame(self.steps or iter([]), self.dashboard.alt), PAUSE_SECONDS)
 
-    def display(self, picture: Picture) -> None:
-        sentence = "Change a control, or press Reset." if picture.refused else picture.sentence
-        address = data_address(picture.png())
-        alt = picture.sentence if picture.refused else self.dashboard.alt
-        self.result.value = render("result.html", address=address, alt=alt, sentence=sentence)
+    def show(self, frame: Frame, pause: float) -> None:
+        """Show a picture, if there is one, and ask for the one after."""
+        self.steps = frame.rest
+        if frame.html is not None:
+            self.result.value = frame.html
+        self.schedule(pause)
 
-    def schedule(self) -> None:
+    def schedule(self, pause: float = PAUSE_SECONDS) -> None:
         """Go on with the simulation, if there is one and somebody is looking."""
         self.cancel()
         self.stop_button.description = "Stop"
         self.stop_button.layout.visibility = "hidden" if self.steps is None else "visible"
         if self.steps is not None and self.loop is not None and self.result._view_count:
-            self.next_step = self.loop.call_later(PAUSE_SECONDS, self.step)
+            self.next_step = self.loop.call_later(pause, self.step)
 
     def cancel(self) -> None:
         if self.next_step is not None:
@@ -151,6 +167,38 @@ class Live:
             self.stop_button.description = "Go on"
         else:
             self.schedule()
+
+
+def next_frame(steps: Iterator[Picture], alt: str) -> Frame:
+    try:
+        picture = next(steps, None)
+        if picture is None:
+            return Frame(None, None)
+        return Frame(as_html(picture, alt), None if picture.final else steps)
+    except Exception as error:  # a class should see a sentence, whatever went wrong
+        logging.getLogger(__name__).debug("The drawing failed.", exc_info=True)
+        reason = f"This could not be drawn ({type(error).__name__}: {error})."
+        return Frame(as_html(refusal(reason), alt), None)
+
+
+def as_html(picture: Picture, alt: str) -> str:
+    sentence = picture.sentence
+    if picture.refused:
+        sentence, alt = "Change a control, or press Reset.", picture.sentence
+    return render("result.html", address=data_address(picture.png()), alt=alt, sentence=sentence)
+
+
+def next_settings(
+    controls: Sequence[Control], before: dict[str, Any], now: dict[str, Any]
+) -> dict[str, Any] | None:
+    """If one slider has moved, the settings one step further on, or one step back at its end."""
+    moved = [each for each in controls if before[each.name] != now[each.name]]
+    if len(moved) != 1 or not isinstance(moved[0], Slider):
+        return None
+    name, values = moved[0].name, list(moved[0].values)
+    place = values.index(now[name])
+    way = 1 if place > values.index(before[name]) else -1
+    return {**now, name: values[place + way if 0 <= place + way < len(values) else place - way]}
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
