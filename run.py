@@ -58,7 +58,7 @@ def install(extras: str) -> None:
     has_pip = shutil.which("pip", path=SCRIPTS)
     if not has_pip and subprocess.call([sys.executable, "-m", "venv", VENV]):
         sys.exit("Could not make .venv. On Debian or Ubuntu, install python3-venv first.")
-    if subprocess.call(command(f"python -m pip install --quiet --editable .[{extras}]")):
+    if subprocess.call(command(f"python -m pip install --quiet --no-compile -e .[{extras}]")):
         sys.exit("The installation failed. Check the network, or delete .venv, and try again.")
     stamp.write_text(wanted)
 

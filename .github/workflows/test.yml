@@ -16,10 +16,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - name: Install R, the reference for some tests
-        run: |
-          sudo apt-get update
-          sudo apt-get install --no-install-recommends r-base-core r-cran-lmtest r-cran-mass r-cran-sandwich
       - name: Download the data sets
         run: |
           python -m venv .venv

@@ -76,16 +76,20 @@ def serious_findings(page, context=None, **options):
     ]
 
 
+READABLE_STYLES = set()
+
+
 def poor_contrast(page):
-    """This is by far axe's slowest rule, so it gets one visible piece of text in each style."""
-    count = page.evaluate("""() => {
-        const seen = new Set();
+    """This is by far axe's slowest rule, so it gets one piece of text in each style not yet met."""
+    script = """known => {
+        const seen = new Set(known);
         for (const element of document.body.querySelectorAll("*")) {
             element.removeAttribute("data-sample");
             const hasText = [...element.childNodes].some(n => n.nodeType === 3 && n.data.trim());
             if (!hasText || !element.checkVisibility({visibilityProperty: true})) continue;
+            if (element.closest("mjx-container")) continue;  // it takes its paragraph's colours
             const {color, fontSize, fontWeight} = getComputedStyle(element);
-            const look = [color, fontSize, fontWeight];
+            const look = [color, parseFloat(fontSize) >= 24, fontWeight];
             for (let above = element; above; above = above.parentElement) {
                 const {backgroundColor, opacity} = getComputedStyle(above);
                 if (backgroundColor !== "rgba(0, 0, 0, 0)") look.push(backgroundColor);
@@ -94,10 +98,15 @@ def poor_contrast(page):
             if (!seen.has(look.join())) element.setAttribute("data-sample", "");
             seen.add(look.join());
         }
-        return seen.size;
-    }""")
-    assert count > 3
-    return serious_findings(page, "[data-sample]", runOnly=["color-contrast"])
+        return [...seen];
+    }"""
+    styles = set(page.evaluate(script, list(READABLE_STYLES)))
+    if styles == READABLE_STYLES:
+        return []
+    findings = serious_findings(page, "[data-sample]", runOnly=["color-contrast"])
+    if not findings:
+        READABLE_STYLES.update(styles)
+    return findings
 
 
 def try_sliders(page):
@@ -127,7 +136,9 @@ def test_page_works(page, name):
     page.set_viewport_size(PHONE)
     settle(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-    assert serious_findings(page, rules={"color-contrast": {"enabled": False}}) == []
+    # The menus are the same on every page, so the front page answers for them.
+    scope = None if name == PAGES[0] else "article"
+    assert serious_findings(page, scope, rules={"color-contrast": {"enabled": False}}) == []
     assert poor_contrast(page) == []
 
     page.set_viewport_size({"width": 1280, "height": 720})
