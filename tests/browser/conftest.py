@@ -1,13 +1,13 @@
 """A real browser that may reach nothing but this computer."""
 
 import os
+import re
 import shutil
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
 
-LOOPBACK = {"127.0.0.1", "localhost", "::1"}
+EXTERNAL = re.compile(r"^(https?|wss?)://(?!(127\.0\.0\.1|localhost|\[::1\])[:/])")
 CHROMIUM_NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
 
 
@@ -21,11 +21,6 @@ def find_chromium(playwright):
     return next((path for path in candidates if path and Path(path).is_file()), None)
 
 
-def is_external(url):
-    parts = urlsplit(url)
-    return parts.scheme in ("http", "https", "ws", "wss") and parts.hostname not in LOOPBACK
-
-
 # One to a module: Playwright's event loop must be gone before other tests start their own.
 @pytest.fixture(scope="module")
 def browser():
@@ -35,18 +30,25 @@ def browser():
         if path is None:
             pytest.skip("no Chromium: run `playwright install chromium` or set GOFKIT_CHROMIUM")
         try:
-            chromium = playwright.chromium.launch(executable_path=path)
+            chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         except api.Error as error:
             pytest.skip(f"Chromium does not start: {error.message.splitlines()[0]}")
         yield chromium
         chromium.close()
 
 
+# A context is a whole window, and costs far more to open than a tab.
+@pytest.fixture(scope="module")
+def window(browser):
+    return browser.new_context(viewport={"width": 1280, "height": 720})
+
+
 @pytest.fixture
-def page(browser):
+def page(window):
     """A 1280 x 720 page with two lists: `external_requests` (all aborted) and `console_errors`."""
-    context = browser.new_context(viewport={"width": 1280, "height": 720})
-    page = context.new_page()
+    if not window.pages:
+        window.new_page()  # it keeps the window open between tests
+    page = window.new_page()
     page.external_requests = []
     page.console_errors = []
 
@@ -56,11 +58,11 @@ def page(browser):
 
     def note_error(message):
         # A refused request is logged as an error too, and is already counted.
-        if message.type == "error" and not is_external(message.location["url"]):
+        if message.type == "error" and not EXTERNAL.match(message.location["url"]):
             page.console_errors.append(f"{message.text} ({message.location['url']})")
 
-    context.route(is_external, refuse)
+    page.route(EXTERNAL, refuse)
     page.on("console", note_error)
     page.on("pageerror", lambda error: page.console_errors.append(str(error)))
     yield page
-    context.close()
+    page.close()
