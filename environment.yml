@@ -10,6 +10,7 @@ dependencies:
   - joblib>=1.4
   - lazy-loader>=0.4
   - matplotlib>=3.9
+  - narwhals>=1.17
   - nbformat
   - numpy>=2
   - pandas>=2.2

@@ -16,7 +16,6 @@ from .checks.pearson import pearson_test
 from .checks.stute_zhu import stute_zhu_test
 from .checks.su_wei import su_wei_test
 from .checks.white import white_test
-from .datasets.read import read_table
 from .errors import GofkitError, GofkitWarning, NotApplicable
 from .models import Model, custom_model, fit
 from .report import Report, check
@@ -29,6 +28,7 @@ from .robust.inference import coefficient_table, wald_test
 from .robust.permutation import permutation_test
 from .robust.sandwich import covariance
 from .studies import power_study
+from .tables.read import read_table
 
 __version__: str
 __all__ = [

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gofkit.datasets.read import read_table
 from gofkit.errors import GofkitError, GofkitWarning
 from gofkit.models.names import quote
 from gofkit.report import Report
+from gofkit.tables.read import read_table
 from gofkit.widgets.mechanism.markup import render
 
 SEED = 1  # fixed, so that pressing the button again cannot change the verdict

@@ -9,10 +9,10 @@ import ipywidgets as widgets
 import pandas as pd
 
 from gofkit import datasets
-from gofkit.datasets.files.workbook import sheet_names
 from gofkit.models import fit
 from gofkit.models.families import FAMILIES
 from gofkit.report import check
+from gofkit.tables.workbook import sheet_names
 from gofkit.widgets import _own_data as work
 from gofkit.widgets.mechanism.layout import box, button, styled
 from gofkit.widgets.mechanism.markup import render

@@ -9,7 +9,7 @@ import typer
 import gofkit as gk
 from gofkit.cli import app
 from gofkit.course.sources import book_folder
-from gofkit.datasets.files import cells
+from gofkit.tables import cells
 
 
 def page(name):

@@ -1,5 +1,6 @@
-"""The steps of `read_table`: from bytes to cells, from cells to a table, from text to numbers.
+"""Users' own tables: from bytes to cells, from cells to a table, from text to numbers.
 
+read              `read_table`, which takes a file through the steps below
 decoding, text    a text file's characters, and then its cells
 workbook          a sheet's cells
 layout            the table among the cells

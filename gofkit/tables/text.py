@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from statistics import mode
 
-from gofkit.datasets.files.cells import Cell, Grid, check_size
-from gofkit.datasets.files.numbers import is_number
 from gofkit.errors import GofkitError
+from gofkit.tables.cells import Cell, Grid, check_size
+from gofkit.tables.numbers import is_number
 
 # Of those that suit a file equally, the first wins: commas and spaces also occur inside cells.
 SEPARATORS = ("\t", ";", "|", ",", " ")

@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import gofkit as gk
 from gofkit.datasets import read
-from gofkit.datasets.files import cells
+from gofkit.tables import cells
 
 pytestmark = pytest.mark.filterwarnings("error::gofkit.GofkitWarning")
 

@@ -6,9 +6,9 @@ from collections import Counter
 from itertools import islice, zip_longest
 from statistics import median_high
 
-from gofkit.datasets.files.cells import MISSING, Cell, Grid, check_size, setting
-from gofkit.datasets.files.numbers import as_text, is_number
 from gofkit.errors import GofkitError, listing, name_rows, warn
+from gofkit.tables.cells import MISSING, Cell, Grid, check_size, setting
+from gofkit.tables.numbers import as_text, is_number
 
 SAMPLE_ROWS = 200
 SUMMARY = re.compile(

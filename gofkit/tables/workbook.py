@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gofkit.datasets.files.cells import MEGABYTE, WIDE_DIGITS, Cell, Grid, check_size, setting
 from gofkit.errors import GofkitError, listing, suggestion, warn
+from gofkit.tables.cells import MEGABYTE, WIDE_DIGITS, Cell, Grid, check_size, setting
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_UNPACKED_BYTES = 1000 * MEGABYTE

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 
-from gofkit.datasets.files.cells import Cell, setting
 from gofkit.errors import GofkitError, warn
+from gofkit.tables.cells import Cell, setting
 
 POINT, COMMA = ".", ","
 OTHER = {POINT: COMMA, COMMA: POINT}

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from gofkit.datasets.files.cells import WIDE_DIGITS, setting
 from gofkit.errors import GofkitError, warn
+from gofkit.tables.cells import WIDE_DIGITS, setting
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = {

@@ -11,7 +11,7 @@ import xlwt
 from pandas.testing import assert_frame_equal
 
 import gofkit as gk
-from gofkit.datasets.files import workbook
+from gofkit.tables import workbook
 
 pytestmark = pytest.mark.filterwarnings("error::gofkit.GofkitWarning")
 

@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
-from gofkit.datasets.files.cells import MISSING, Cell, setting
-from gofkit.datasets.files.numbers import POINT, as_number, as_text, decimal_mark, is_number, votes
 from gofkit.errors import warn
+from gofkit.tables.cells import MISSING, Cell, setting
+from gofkit.tables.numbers import POINT, as_number, as_text, decimal_mark, is_number, votes
 
 TRUTH = {"true": True, "false": False}
 
