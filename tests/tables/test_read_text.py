@@ -9,8 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import gofkit as gk
-from gofkit.datasets import read
-from gofkit.tables import cells
+from gofkit.tables import cells, read
 
 pytestmark = pytest.mark.filterwarnings("error::gofkit.GofkitWarning")
 
