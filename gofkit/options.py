@@ -10,6 +10,8 @@ from gofkit.errors import GofkitError, suggestion
 
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 
+MOST_RESAMPLES = 1_000_000
+
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Require one of the named choices."""
@@ -21,6 +23,16 @@ def check_count(name: str, value: object, minimum: int = 1) -> None:
     """Require a whole number of at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise GofkitError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+
+
+def check_resamples(value: Any, minimum: int = 1) -> None:
+    """Require a number of resamples whose results fit in memory."""
+    check_count("n_resamples", value, minimum)
+    if value > MOST_RESAMPLES:
+        raise GofkitError(
+            f"n_resamples can be at most {MOST_RESAMPLES:,}, not {value:,}. With 9,999, a p-value "
+            "near 0.05 is already within about 0.004 of its limit."
+        )
 
 
 def check_flag(name: str, value: object) -> None:

@@ -11,14 +11,14 @@ from scipy import special
 from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, RegressionModel, as_linear
-from gofkit.models.basis import Basis
-from gofkit.models.resampling import (
+from gofkit.models.fitting.basis import Basis
+from gofkit.models.fitting.resampling import (
     parametric_bootstrap,
     random_positions,
     replicate,
     resample_counts,
 )
-from gofkit.options import Seed, check_choice, check_count, check_fraction, generator
+from gofkit.options import check_resamples, Seed, check_choice, check_count, check_fraction, generator
 from gofkit.results import Result, monte_carlo
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def bootstrap_gof_test(
     check_choice("method", method, ["percentile", "monte_carlo"])
     check_choice("scheme", scheme, SCHEMES)
     check_fraction("confidence_level", confidence_level)
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     (n, p), rng = model.design.matrix.shape, generator(rng)
     if n < p + 3:
         raise NotApplicable(

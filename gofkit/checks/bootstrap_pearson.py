@@ -11,8 +11,8 @@ from gofkit.arrays import Array, blocks
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, Model, RegressionModel, as_model
 from gofkit.models.families import MULTIVARIATE
-from gofkit.models.resampling import parametric_bootstrap, resample_counts
-from gofkit.options import Seed, check_choice, check_count, dimensions, generator
+from gofkit.models.fitting.resampling import parametric_bootstrap, resample_counts
+from gofkit.options import check_resamples, Seed, check_choice, check_count, dimensions, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ def bootstrap_pearson_test(
     model = as_model(model)
     check_choice("method", method, NAMES)
     check_count("n_draws", n_draws)
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     if model.family_name == MULTIVARIATE:
         raise NotApplicable("A binned test needs one response. For several, use mardia_test.")
     if model.response.ndim > 1:

@@ -10,7 +10,7 @@ from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel, as_model
 from gofkit.models.families import MULTIVARIATE
-from gofkit.models.resampling import parametric_bootstrap
+from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, generator
 from gofkit.results import Result, monte_carlo
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gofkit.errors import warn
 from gofkit.models import as_regression
-from gofkit.models.leverage import scale_correction, weighted_fit
+from gofkit.models.summaries.leverage import scale_correction, weighted_fit
 
 __all__ = ["influence"]
 

@@ -19,8 +19,8 @@ from gofkit.arrays import Array
 from gofkit.checks.auxiliary import NEGLIGIBLE, centred_basis, products
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel, as_linear
-from gofkit.models.resampling import parametric_bootstrap
-from gofkit.options import Seed, check_choice, check_count, generator
+from gofkit.models.fitting.resampling import parametric_bootstrap
+from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
 from gofkit.results import Result, tail_area
 
 __all__ = ["InformationMatrixResult", "information_matrix_test"]
@@ -90,7 +90,7 @@ def information_matrix_test(
     """
     model = as_linear(model, NAME)
     check_choice("method", method, ["bootstrap", "classical", "regression"])
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     indicators, rng = Indicators.of(model), generator(rng)
     _check_enough_rows(model, indicators.count)
     df: int | tuple[int, int]

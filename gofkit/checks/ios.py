@@ -9,8 +9,8 @@ import pandas as pd
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.errors import GofkitError, NotApplicable, label_text
 from gofkit.models import Fits, Model, as_model
-from gofkit.models.resampling import parametric_bootstrap
-from gofkit.options import Seed, check_choice, check_count, generator
+from gofkit.models.fitting.resampling import parametric_bootstrap
+from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
 from gofkit.results import Result, monte_carlo
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def ios_test(
     """
     model = as_model(model)
     check_choice("method", method, CONTRIBUTIONS)
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     contributions = observed_contributions(model, method)
     null = parametric_bootstrap(
         model, lambda fits: CONTRIBUTIONS[method](fits).sum(axis=1), n_resamples, generator(rng)

@@ -9,10 +9,10 @@ from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, as_regression
 from gofkit.models.families import find_family
-from gofkit.models.regression import Regression
-from gofkit.models.resampling import parametric_bootstrap
-from gofkit.models.solver import Problems, maximise
-from gofkit.options import Seed, check_choice, check_count, generator
+from gofkit.models.fitting.regression import Regression
+from gofkit.models.fitting.resampling import parametric_bootstrap
+from gofkit.models.fitting.solver import Problems, maximise
+from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 __all__ = ["OverdispersionResult", "overdispersion_test"]
@@ -59,7 +59,7 @@ def overdispersion_test(
     """
     model = as_regression(model, "The overdispersion test")
     check_choice("method", method, ["chi2", "bootstrap"])
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     rng = generator(rng)
     if model.family_name not in LARGER_FAMILY or model.is_binary or model.nobs <= model.n_params:
         raise NotApplicable(

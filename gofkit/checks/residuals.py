@@ -9,9 +9,9 @@ from scipy import ndimage, special
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel
-from gofkit.models.closed_forms import Linear
-from gofkit.models.resampling import parametric_bootstrap
-from gofkit.options import check_count, check_fraction, own_stream
+from gofkit.models.fitting.closed_forms import Linear
+from gofkit.models.fitting.resampling import parametric_bootstrap
+from gofkit.options import check_resamples, check_count, check_fraction, own_stream
 
 MOST_RANKS = 600  # A Q-Q plot cannot show more points than this apart.
 TREND_CELLS = 200
@@ -83,7 +83,7 @@ def envelope(
     The data's own curve is treated as one more, which makes the level exact in a linear model.
     """
     check_fraction("confidence_level", confidence_level)
-    check_count("n_resamples", n_resamples, int(np.ceil(1 / (1 - confidence_level) - 1 - 1e-9)))
+    check_resamples(n_resamples, int(np.ceil(1 / (1 - confidence_level) - 1 - 1e-9)))
     residuals = observed_residuals(model, rng)
     ranks, scores = _ranks_to_show(len(residuals))
     rows = np.argsort(residuals, kind="stable")[ranks]

@@ -4,8 +4,8 @@ import numpy as np
 
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
-from gofkit.models.resampling import Statistic, parametric_bootstrap
-from gofkit.options import Seed, check_choice, check_count, generator
+from gofkit.models.fitting.resampling import Statistic, parametric_bootstrap
+from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 SMALLEST_EXPECTED_COUNT = 5
@@ -21,7 +21,7 @@ def compare_with_saturated(
 ) -> Result:
     """Refer the statistic to its bootstrap distribution, or to chi-squared."""
     check_choice("method", method, ["bootstrap", "chi2"])
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     rng = generator(rng)
     df = model.nobs - model.n_params
     if df < 1:

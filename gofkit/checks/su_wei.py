@@ -9,7 +9,7 @@ from gofkit.arrays import Array
 from gofkit.checks.residual_sums import as_glm, hat_factor, ratio
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
-from gofkit.options import Seed, check_count, generator, own_stream
+from gofkit.options import check_resamples, Seed, check_count, generator, own_stream
 from gofkit.progress import progress_bar
 from gofkit.results import Result, monte_carlo
 
@@ -96,7 +96,7 @@ def su_wei_test(model: Any, *, n_resamples: int = 3999, rng: Seed = None) -> SuW
     (True, (40, 200))
     """
     model = as_glm(model, "The Su-Wei test")
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     rng = own_stream(generator(rng))
     _check_size(model)
     x = model.design.matrix[:, model.design.covariates]

@@ -9,13 +9,13 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.display import as_html, as_plain_text
 from gofkit.errors import name_rows
-from gofkit.models.closed_forms import Linear
-from gofkit.models.design import Design
+from gofkit.models.fitting.closed_forms import Linear
+from gofkit.models.formulas.design import Design
 from gofkit.models.families import Family
-from gofkit.models.fits import Fits
-from gofkit.models.likelihood import Likelihood
-from gofkit.models.regression import Regression
-from gofkit.models.rows import Rows
+from gofkit.models.fitting.fits import Fits
+from gofkit.models.fitting.likelihood import Likelihood
+from gofkit.models.fitting.regression import Regression
+from gofkit.tables.rows import Rows
 from gofkit.options import Seed, check_count, generator
 
 

@@ -8,7 +8,7 @@ from pandas.api import types
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import RegressionModel
-from gofkit.models.rows import as_numbers
+from gofkit.tables.rows import as_numbers
 from gofkit.options import check_choice
 
 KINDS = ("points", "groups", "time")

@@ -7,7 +7,7 @@ import numpy as np
 
 from gofkit.errors import GofkitError, GofkitWarning, listing
 from gofkit.models import Model, RegressionModel
-from gofkit.models.formula import quote
+from gofkit.models.formulas.names import quote
 from gofkit.report.covariates import Covariate, Omitted, in_code, terms_in
 from gofkit.report.finding import Remedy
 from gofkit.report.recipe import Recipe, recipe_for

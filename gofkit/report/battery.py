@@ -11,8 +11,8 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable, warn
 from gofkit.models import Fits, Model, as_model
-from gofkit.models.resampling import parametric_bootstrap
-from gofkit.options import Seed, check_count, generator
+from gofkit.models.fitting.resampling import parametric_bootstrap
+from gofkit.options import check_resamples, Seed, check_count, generator
 from gofkit.report.aspects import ASPECTS, Aspect
 from gofkit.report.calibration import calibrate
 from gofkit.report.report import Report
@@ -56,7 +56,7 @@ def check(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> Report:
     'The mean is curved in operating_days'
     """
     model = as_model(model)
-    check_count("n_resamples", n_resamples, minimum=FEWEST_RESAMPLES)
+    check_resamples(n_resamples, minimum=FEWEST_RESAMPLES)
     seed = _as_whole_number(rng)
     aspects = _choose(model)
     tests = [(aspect, test) for aspect in aspects for test in aspect.tests]

@@ -11,7 +11,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.models import RegressionModel
-from gofkit.models.formula import quote
+from gofkit.models.formulas.names import quote
 
 HIGHEST_POWER = 6
 MOST_PRODUCTS = 45

@@ -10,8 +10,8 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, warn
 from gofkit.models import as_linear, as_regression
 from gofkit.models.model import RegressionModel
-from gofkit.models.resampling import replicate
-from gofkit.options import Seed, check_choice, check_count, check_fraction, generator
+from gofkit.models.fitting.resampling import replicate
+from gofkit.options import check_resamples, Seed, check_choice, check_count, check_fraction, generator
 from gofkit.robust import schemes
 from gofkit.robust.clusters import cluster_codes
 from gofkit.robust.refit import Estimates
@@ -131,7 +131,7 @@ def bootstrap(
     """
     model = as_regression(model, "The bootstrap")
     check_choice("scheme", scheme, SCHEMES)
-    check_count("n_resamples", n_resamples, 2)
+    check_resamples(n_resamples, 2)
     check_fraction("confidence_level", confidence_level)
     draw, drawn = _sampler(model, scheme, cluster, block_length, generator(rng))
     values = replicate(draw, n_resamples, model.nobs).reshape(n_resamples, -1)  # even if all failed

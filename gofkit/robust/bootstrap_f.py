@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gofkit.models import as_linear
-from gofkit.models.basis import Basis
-from gofkit.models.resampling import replicate
+from gofkit.models.fitting.basis import Basis
+from gofkit.models.fitting.resampling import replicate
 from gofkit.options import Seed, generator
 from gofkit.results import monte_carlo
 from gofkit.robust.f_statistics import Comparison, UserStatistic, choose_statistic

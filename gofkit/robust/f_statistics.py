@@ -8,7 +8,7 @@ import numpy as np
 
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.errors import GofkitError, NotApplicable
-from gofkit.models.basis import Basis
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.model import RegressionModel
 from gofkit.options import check_choice
 

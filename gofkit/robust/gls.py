@@ -8,7 +8,7 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import as_linear
-from gofkit.models.rows import Rows, as_numbers
+from gofkit.tables.rows import Rows, as_numbers
 from gofkit.options import check_fraction, dimensions
 from gofkit.robust.inference import tabulate
 from gofkit.robust.refit import Refit, fitted_values, without_offset

@@ -10,7 +10,7 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable, name_rows, warn
 from gofkit.models import as_linear
-from gofkit.models.basis import Basis
+from gofkit.models.fitting.basis import Basis
 from gofkit.options import check_fraction
 from gofkit.robust.inference import tabulate
 from gofkit.robust.refit import Refit, fitted_values, without_offset

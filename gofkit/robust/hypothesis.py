@@ -7,7 +7,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, suggestion
-from gofkit.models.design import Design
+from gofkit.models.formulas.design import Design
 from gofkit.results import Result, strength
 
 

@@ -11,10 +11,10 @@ from scipy import linalg, special
 from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import as_regression
-from gofkit.models.basis import Basis
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.model import RegressionModel
-from gofkit.models.resampling import replicate
-from gofkit.options import Seed, check_count, generator
+from gofkit.models.fitting.resampling import replicate
+from gofkit.options import check_resamples, Seed, check_count, generator
 from gofkit.results import monte_carlo, strength
 from gofkit.robust.f_statistics import Comparison, UserStatistic, choose_statistic
 from gofkit.robust.hypothesis import TermsResult
@@ -78,7 +78,7 @@ def permutation_test(
     (True, 0.1)
     """
     model = as_regression(model, "The permutation test")
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     rng = generator(rng)
     _check_exchangeable(model)
     compute, symbol = choose_statistic(statistic, _against_a_constant(model), model)

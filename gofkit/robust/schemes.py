@@ -6,7 +6,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.models.model import RegressionModel
-from gofkit.models.resampling import evaluate, random_positions, resample_counts
+from gofkit.models.fitting.resampling import evaluate, random_positions, resample_counts
 from gofkit.robust.refit import without_offset
 
 # From a number of replicates to their coefficients. NaN marks a sample that has no fit.

@@ -17,8 +17,8 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import RegressionModel
 from gofkit.models.families import find_family
-from gofkit.models.fitting import fit_design
-from gofkit.models.rows import Rows
+from gofkit.models.fitting.from_formula import fit_design
+from gofkit.tables.rows import Rows
 from gofkit.studies.design import Scenario
 
 INTERCEPT, SLOPE = 2.0, 0.5

@@ -8,7 +8,7 @@ import numpy as np
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import RegressionModel, fit_arrays
-from gofkit.models.links import LINKS
+from gofkit.models.families.links import LINKS
 from gofkit.options import check_count
 from gofkit.studies.design import Scenario
 

@@ -14,7 +14,7 @@ from gofkit.checks.bootstrap_pearson import (
     pearson_sum,
 )
 from gofkit.models import RegressionModel, fit
-from gofkit.models.resampling import resample_counts
+from gofkit.models.fitting.resampling import resample_counts
 from gofkit.results import tail_area
 from gofkit.studies.published import Cell, Example, Published, Study
 from gofkit.studies.runner import Outcome

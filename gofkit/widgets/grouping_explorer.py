@@ -15,8 +15,8 @@ from gofkit.checks.hosmer_lemeshow import group_moments, hosmer_lemeshow_test, q
 from gofkit.checks.residual_sums import ratio
 from gofkit.display import format_pvalue
 from gofkit.models import Fits, RegressionModel, fit_arrays
-from gofkit.models.links import LINKS
-from gofkit.models.resampling import evaluate
+from gofkit.models.families.links import LINKS
+from gofkit.models.fitting.resampling import evaluate
 from gofkit.plots.hosmer_lemeshow import draw_residuals
 from gofkit.plots.style import INK, ORANGE, RED, SKY
 from gofkit.results import Result

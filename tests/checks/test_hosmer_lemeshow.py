@@ -13,7 +13,7 @@ from scipy import special, stats
 import gofkit as gk
 from gofkit.checks.hosmer_lemeshow import generalized_statistic
 from gofkit.models import fit_arrays
-from gofkit.models.links import LINKS
+from gofkit.models.families.links import LINKS
 
 METHODS = ["generalized", "naive", "classic"]
 TABLE_1 = [

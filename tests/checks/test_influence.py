@@ -5,7 +5,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import gofkit as gk
-from gofkit.models.leverage import leverage
+from gofkit.models.summaries.leverage import leverage
 
 FORMULA = "steam ~ operating_days + temperature"
 

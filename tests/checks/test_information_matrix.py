@@ -6,7 +6,7 @@ import pytest
 from statsmodels.tools.numdiff import approx_fprime_cs
 
 import gofkit as gk
-from gofkit.models.resampling import parametric_bootstrap
+from gofkit.models.fitting.resampling import parametric_bootstrap
 
 METHODS = ["bootstrap", "classical", "regression"]
 each_method = pytest.mark.parametrize("method", METHODS)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import gofkit as gk
-from gofkit.models.formula import quote
+from gofkit.models.formulas.names import quote
 
 RNG = np.random.default_rng(1)
 X, Y = RNG.normal(5, 1, 60), RNG.normal(9, 1, 60)

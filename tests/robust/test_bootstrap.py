@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import gofkit as gk
 from gofkit import arrays
 from gofkit.models import fit_arrays
-from gofkit.models.resampling import resample_counts
+from gofkit.models.fitting.resampling import resample_counts
 
 SCHEMES = {
     "parametric": {},

@@ -11,7 +11,7 @@ from gofkit.models.families.inverse_gaussian import InverseGaussian
 from gofkit.models.families.negative_binomial import NegativeBinomial
 from gofkit.models.families.normal import Lognormal, Normal
 from gofkit.models.families.poisson import Poisson
-from gofkit.models.links import LINKS
+from gofkit.models.families.links import LINKS
 from gofkit.options import check_choice
 
 __all__ = ["Derivatives", "Family", "Predictors"]

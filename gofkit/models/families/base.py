@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.links import Link
+from gofkit.models.families.links import Link
 
 NONE = np.zeros(())
 

@@ -11,7 +11,7 @@ from gofkit.models.families.counting import MOST_TERMS, add_masses, is_quick_to_
 class Successes(Family):
     """What the binomial and its overdispersed relatives share. The link gives the probability."""
 
-    links: tuple[str, ...] = ("logit", "probit", "cauchit", "cloglog", "log", "identity")
+    links: tuple[str, ...] = ("logit", "probit", "cauchit", "cloglog", "loglog", "log", "identity")
     support = "successes"
 
     def mean(self, at: Predictors) -> Array:

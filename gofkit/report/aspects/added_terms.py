@@ -6,7 +6,7 @@ import numpy as np
 
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.models import Fits, RegressionModel
-from gofkit.models.basis import Basis
+from gofkit.models.fitting.basis import Basis
 from gofkit.report.aspects.base import MANY_ROWS
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.models.families import Predictors
-from gofkit.models.likelihood import Likelihood
-from gofkit.models.regression import Regression
+from gofkit.models.fitting.likelihood import Likelihood
+from gofkit.models.fitting.regression import Regression
 
 
 @dataclass(frozen=True, eq=False)

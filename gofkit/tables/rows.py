@@ -12,44 +12,67 @@ from gofkit.errors import GofkitError, name_rows, suggestion
 from gofkit.options import dimensions
 
 
+FROM_ARRAYS = "This model was fitted from arrays, so give {role} as an array too."
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """The user's whole table, and a flag for each row that has no missing value."""
 
     table: pd.DataFrame
     used: Array
+    frequencies: Array | None = None  # how many rows of the model each used row stands for
+    why_no_columns: str = FROM_ARRAYS
 
     @classmethod
     def numbered(cls, n: int) -> "Rows":
-        return cls(pd.DataFrame(index=pd.RangeIndex(n)), np.ones(n, dtype=bool))
+        return cls.all_of(pd.DataFrame(index=pd.RangeIndex(n)))
+
+    @classmethod
+    def all_of(cls, table: pd.DataFrame) -> "Rows":
+        return cls(table, np.ones(len(table), dtype=bool))
+
+    @cached_property
+    def positions(self) -> Array:
+        """Where in the table each row of the model is."""
+        places = np.flatnonzero(self.used)
+        return places if self.frequencies is None else places.repeat(self.frequencies)
+
+    @cached_property
+    def is_whole_table(self) -> bool:
+        return self.frequencies is None and bool(self.used.all())
 
     @cached_property
     def index(self) -> pd.Index:
-        return self.table.index if self.used.all() else self.table.index[self.used]
+        return self.table.index if self.is_whole_table else self.table.index[self.positions]
 
     @property
     def dropped(self) -> pd.Index:
         return self.table.index[~self.used]
 
     def name(self, flagged: Array) -> str:
-        """Name, by their labels, the used rows that are flagged."""
-        return name_rows(self.index[flagged])
+        """Name, by their labels, the model's rows that are flagged."""
+        return name_rows(self.table.index[np.unique(self.positions[flagged])])
 
     def values(self, given: Any, option: str) -> pd.Series:
-        """One value for each used row, from a column's name, a Series or an array.
+        """One value for each row of the model, from a column's name, a Series or an array.
 
         An array may have a value for every row of the table, or for the used rows only.
         """
         if isinstance(given, str):
+            if self.table.columns.empty:
+                raise GofkitError(self.why_no_columns.format(role=option))
             given = column(self.table, given, option)
         elif isinstance(given, pd.Series):
             given = self._by_label(given, option)
         elif dimensions(given) == 1:
-            given = pd.Series(given)
+            given = pd.Series(given if isinstance(given, pd.Index | list) else np.asarray(given))
         else:
             raise GofkitError(f"{option} must be a column's name, or one value for each row.")
         if len(given) == len(self.used):
-            given = given[self.used]
+            given = given if self.is_whole_table else given.iloc[self.positions]
+        elif self.frequencies is not None and len(given) == len(self.frequencies):
+            given = given.repeat(self.frequencies)
         if len(given) != len(self.index):
             raise GofkitError(
                 f"{option} has {len(given):,} values, but the data have {len(self.used):,} rows. "
@@ -58,10 +81,11 @@ class Rows:
         return given.set_axis(self.index)
 
     def _by_label(self, given: pd.Series, option: str) -> pd.Series:
-        if given.index.equals(self.table.index) or given.index.equals(self.index):
+        used = self.table.index[self.used]
+        if given.index.equals(self.table.index) or given.index.equals(used):
             return given
-        if given.index.is_unique and self.index.isin(given.index).all():
-            return given.loc[self.index]
+        if given.index.is_unique and used.isin(given.index).all():
+            return given.loc[used]
         raise GofkitError(
             f"The row labels of {option} are not those of the data. Give it the data's labels, "
             "or pass its .to_numpy() to match rows by position."
@@ -71,8 +95,6 @@ class Rows:
 def column(table: pd.DataFrame, name: str, role: str) -> pd.Series:
     """The one column with this name."""
     if name not in table.columns:
-        if table.columns.empty:
-            raise GofkitError(f"This model was fitted from arrays, so give {role} as an array too.")
         if name in map(str, table.columns):
             raise GofkitError(
                 f"The name of the column {name} is not text. Use data.rename(columns=str)."
@@ -90,7 +112,8 @@ def as_numbers(values: pd.Series, what: str) -> Array:
     """The values as floats, naming the first that is not a finite number."""
     if values.dtype.kind in "mMc":
         raise GofkitError(f"{what} holds {values.dtype} values. Convert it to plain numbers first.")
-    numbers = pd.to_numeric(values, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    plain = values if values.dtype.kind in "biuf" else values.astype(object)
+    numbers = pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     wrong = ~np.isfinite(numbers)
     if wrong.any():
         raise GofkitError(
@@ -100,3 +123,10 @@ def as_numbers(values: pd.Series, what: str) -> Array:
             + ". Correct such values, or mark them as missing."
         )
     return numbers
+
+
+def snap_to_whole(values: Array) -> Array:
+    """Round the values that are whole but for rounding error, even that of single precision."""
+    nearest = values.round()
+    slack = np.clip(1e-6 * np.abs(nearest), 1e-6, 1e-3)
+    return np.where(np.abs(values - nearest) <= slack, nearest + 0.0, values)

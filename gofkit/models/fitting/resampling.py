@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from gofkit.arrays import Array, blocks
-from gofkit.models.fits import Fits
+from gofkit.models.fitting.fits import Fits
 from gofkit.models.model import Model
-from gofkit.options import check_count, own_stream
+from gofkit.options import check_resamples, check_count, own_stream
 from gofkit.progress import progress_bar
 
 # From a batch of fits to one value, or one array of values, for each. NaN marks a failure.
@@ -35,7 +35,7 @@ def simulator(
 
 def replicate(draw: Callable[[int], Array], n_resamples: int, width: int) -> Array:
     """Stack ``draw(size)`` over blocks of replicates, each replicate being `width` numbers."""
-    check_count("n_resamples", n_resamples)
+    check_resamples(n_resamples)
     parts = []
     with progress_bar(n_resamples, "Resampling") as bar:
         for block in blocks(n_resamples, width):

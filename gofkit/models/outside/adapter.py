@@ -9,9 +9,10 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable, with_article
 from gofkit.models.families import Family, find_family
-from gofkit.models.fitting import fit_design
+from gofkit.models.fitting.from_formula import fit_design
+from gofkit.models.formulas.terms import Columns
 from gofkit.models.model import Model, RegressionModel
-from gofkit.models.rows import Rows
+from gofkit.tables.rows import Rows
 
 MODELS = {
     "OLS": ("normal", "identity"),
@@ -86,12 +87,11 @@ def _from_statsmodels(result: Any) -> RegressionModel:
     if not (np.isfinite(matrix).all() and np.isfinite(y).all()):
         raise GofkitError("This statsmodels fit holds missing values. Refit with missing='drop'.")
     names = source.endog_names
+    columns = Columns.of(matrix, [str(name) for name in source.exog_names[: matrix.shape[1]]])
     model = fit_design(
         y.copy(),
-        matrix,
+        replace(columns, terms=_terms(source) or columns.terms),
         family,
-        columns=[str(name) for name in source.exog_names[: matrix.shape[1]]],
-        terms=_terms(source),
         rows=_rows(source, len(y)),
         response_name=str(names if isinstance(names, str) else names[0]),
         trials=trials,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models import leave_one_out
-from gofkit.models.basis import Basis
+from gofkit.models.fitting import leave_one_out
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.families import Family, Predictors
 from gofkit.models.families.base import Derivatives
-from gofkit.models.likelihood import Likelihood
-from gofkit.models.solver import Problems, hold_at_bound, maximise
+from gofkit.models.fitting.likelihood import Likelihood
+from gofkit.models.fitting.solver import Problems, hold_at_bound, maximise
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 
 from gofkit.arrays import Array, blocks
 from gofkit.errors import NotApplicable
-from gofkit.models.likelihood import Likelihood
-from gofkit.models.solver import Problems, maximise
+from gofkit.models.fitting.likelihood import Likelihood
+from gofkit.models.fitting.solver import Problems, maximise
 
 RowFunction = Callable[[Array, Array], Any]
 Sampler = Callable[[Array, np.random.Generator], Any]

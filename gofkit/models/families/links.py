@@ -178,6 +178,31 @@ class Cloglog(Link):
         return eta - np.exp(eta)
 
 
+class Loglog(Link):
+    """The mirror image of the complementary log-log."""
+
+    name = "loglog"
+    mirror = Cloglog()
+
+    def eta(self, mean: Array) -> Array:
+        return -np.log(-np.log(mean))
+
+    def mean(self, eta: Array) -> Array:
+        return np.exp(-np.exp(-eta))
+
+    def slope(self, eta: Array) -> Array:
+        return self.mirror.slope(-eta)
+
+    def bend(self, eta: Array) -> Array:
+        return -self.mirror.bend(-eta)
+
+    def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
+        return self.mirror.log_probabilities(-eta)[::-1]
+
+    def log_slope(self, eta: Array) -> Array:
+        return self.mirror.log_slope(-eta)
+
+
 LINKS: dict[str, Link] = {
     link.name: link
     for link in [
@@ -187,6 +212,7 @@ LINKS: dict[str, Link] = {
         Probit(),
         Cauchit(),
         Cloglog(),
+        Loglog(),
         Power("sqrt", 0.5),
         Power("inverse", -1),
         Power("inverse_squared", -2),

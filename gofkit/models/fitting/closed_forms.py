@@ -3,10 +3,10 @@
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.basis import Basis
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.families import Family, Predictors
 from gofkit.models.families.normal import Normal
-from gofkit.models.regression import Regression
+from gofkit.models.fitting.regression import Regression
 
 
 class Linear(Regression):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofkit.arrays import Array, solve_symmetric
-from gofkit.models.basis import Basis
-from gofkit.models.likelihood import Likelihood
+from gofkit.models.fitting.basis import Basis
+from gofkit.models.fitting.likelihood import Likelihood
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofkit.arrays import Array, blocks
-from gofkit.models import interpolation
-from gofkit.models.basis import Basis
+from gofkit.models.fitting import interpolation
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.families import Predictors
-from gofkit.models.solver import Problems, maximise
+from gofkit.models.fitting.solver import Problems, maximise
 
 if TYPE_CHECKING:
-    from gofkit.models.regression import Regression
+    from gofkit.models.fitting.regression import Regression
 
 
 def by_refitting(regression: "Regression", theta: Array, y: Array) -> Array:
@@ -84,7 +84,8 @@ def _repeated_patterns(regression: "Regression") -> Array | None:
     offset = regression.with_offset(np.zeros(regression.basis.n_rows))
     rows = np.column_stack([regression.basis.q.round(12), regression.trials, offset])
     distinct, patterns = np.unique(rows, axis=0, return_inverse=True)
-    return patterns if 8 * len(distinct) <= len(rows) else None
+    # NumPy 2.0.0 gives the inverse an extra axis.
+    return patterns.ravel() if 8 * len(distinct) <= len(rows) else None
 
 
 def _refit_distinct_rows(

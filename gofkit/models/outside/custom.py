@@ -9,11 +9,11 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
-from gofkit.models.custom_likelihood import Custom, RowFunction, Sampler
-from gofkit.models.fitting import check_enough_rows
+from gofkit.models.outside.custom_likelihood import Custom, RowFunction, Sampler
+from gofkit.models.fitting.from_formula import check_enough_rows
 from gofkit.models.model import Model
-from gofkit.models.rows import Rows, as_numbers
-from gofkit.models.solver import Problems, newton
+from gofkit.tables.rows import Rows, as_numbers
+from gofkit.models.fitting.solver import Problems, newton
 from gofkit.options import dimensions
 
 # As a share of the change in a parameter that one row can detect. It balances the error of the

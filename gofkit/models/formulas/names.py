@@ -13,6 +13,7 @@ TOKEN = re.compile(
     r"|(?<![\w.])(?P<bare>[^\W\d][\w.]*+)(?!\s*\(|\s*=[^=])"
 )
 ALIAS = re.compile(r"_column(\d+)_")
+CODE_ALIAS = re.compile(r"_code(\d+)_")
 PYTHON_WORDS = {"True", "False", "None", "and", "or", "not", "in", "is", "if", "else"}
 
 
@@ -27,7 +28,9 @@ class Aliases:
 
     def __init__(self, columns: Iterable[object]) -> None:
         self.names = [name for name in dict.fromkeys(columns) if isinstance(name, str)]
+        self.columns = tuple(self.names)  # without the misspelt names that `hide` will add
         self.of = {name: f"_column{j}_" for j, name in enumerate(self.names)}
+        self.codes: list[str] = []
 
     def hide(self, formula: str) -> str:
         """The formula with a stand-in for each name."""
@@ -47,6 +50,16 @@ class Aliases:
 
         return TOKEN.sub(stand_in, formula)
 
+    def hide_code(self, code: str) -> str:
+        """A stand-in for a piece of code, in which the names are hidden already."""
+        if code not in self.codes:
+            self.codes.append(code)
+        return f"_code{self.codes.index(code)}_"
+
+    def code(self, word: str) -> str:
+        """The code that a stand-in stands for. Any other word is its own code."""
+        return CODE_ALIAS.sub(lambda found: self.codes[int(found[1])], word)
+
     def name(self, word: str) -> str:
         """The name that a stand-in stands for. Any other word is its own name."""
         found = ALIAS.fullmatch(word)
@@ -54,7 +67,7 @@ class Aliases:
 
     def reveal(self, label: object) -> str:
         """A label from formulaic with the names put back: in backticks only within code."""
-        text = str(label)
+        text = self.code(str(label)) if self.codes else str(label)
 
         def restore(alias: re.Match[str]) -> str:
             before, after = text[: alias.start()][-1:], text[alias.end() :][:1]

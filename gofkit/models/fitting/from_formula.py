@@ -8,21 +8,26 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing
-from gofkit.models.closed_forms import make_regression
-from gofkit.models.design import Design, make_design
+from gofkit.models.fitting.closed_forms import make_regression
+from gofkit.models.formulas.design import Design, make_design
 from gofkit.models.families import MULTIVARIATE, Family, find_family
-from gofkit.models.first_fit import estimate
-from gofkit.models.formula import Parsed, parse
+from gofkit.models.fitting.first_fit import estimate
+from gofkit.models.formulas.parsing import Parsed, parse
+from gofkit.models.formulas.syntax import sides
+from gofkit.models.formulas.terms import Columns
+from gofkit.tables.frames import as_pandas
+from gofkit.tables.rows import snap_to_whole
+from gofkit.models.formulas.response import as_successes
 from gofkit.models.model import Model, RegressionModel
-from gofkit.models.multivariate import MultivariateNormal
-from gofkit.models.regression import Regression
-from gofkit.models.response import check_response, check_trials, check_varies, read_response
-from gofkit.models.rows import Rows, as_numbers
+from gofkit.models.fitting.multivariate import MultivariateNormal
+from gofkit.models.fitting.regression import Regression
+from gofkit.models.formulas.response import check_response, check_trials, check_varies, read_response
+from gofkit.tables.rows import Rows, as_numbers
 
 
 def fit(
     formula: str,
-    data: pd.DataFrame,
+    data: Any,
     *,
     family: str = "normal",
     link: str | None = None,
@@ -40,7 +45,7 @@ def fit(
     formula : str
         Such as ``"y ~ x + log(z) + C(group)"``. Put backticks round a name with spaces. A formula
         is Python code, so never take one from someone whom you do not trust.
-    data : pandas.DataFrame
+    data : DataFrame, from pandas or polars, or an Arrow table
         One row for each observation.
     family : str
         ``"normal"``, ``"lognormal"``, ``"exponential"``, ``"gamma"``, ``"inverse_gaussian"``,
@@ -48,10 +53,11 @@ def fit(
         ``"heckman_willis"`` or ``"multivariate_normal"`` (as in ``"y1 + y2 ~ 1"``).
     link : str, optional
         ``"identity"``, ``"log"``, ``"logit"``, ``"probit"``, ``"cauchit"``, ``"cloglog"``,
-        ``"sqrt"``, ``"inverse"`` or ``"inverse_squared"``. The default is identity for the
-        normal families, logit for the binomial ones, and log otherwise.
+        ``"loglog"``, ``"sqrt"``, ``"inverse"`` or ``"inverse_squared"``. The default is identity
+        for the normal families, logit for the binomial ones, and log otherwise.
     trials : str, array or int, optional
-        For the binomial families, the number of trials in each row. The response counts successes.
+        For the binomial families, the number of trials in each row. The response counts the
+        successes, or is their proportion.
     exposure : str or array, optional
         With the log link, the time or size to which the mean is proportional.
     offset : str or array, optional
@@ -69,48 +75,69 @@ def fit(
     >>> model.params.round(1).to_dict()
     {'Intercept': -60.7, 'log_dose': 34.3}
     """
-    if isinstance(data, dict):
-        data = _as_table(data)
-    if not isinstance(data, pd.DataFrame):
-        raise GofkitError(
-            f"data must be a pandas DataFrame, not {type(data).__name__}. The formula comes first "
-            "and the data second; read a file with gofkit.read_table."
-        )
-    data = data.copy(deep=False)
+    left, _ = sides(formula)
+    data = as_pandas(data)
     given = {"trials": trials, "exposure": exposure, "offset": offset}
     given = {role: value for role, value in given.items() if value is not None}
     if isinstance(family, str) and family == MULTIVARIATE:
-        return _fit_multivariate(
-            formula, data, [*given, *["link"] * (link not in (None, "identity"))]
-        )
+        unwanted = given if link in (None, "identity") else given | {"link": link}
+        return _fit_multivariate(formula, data, list(unwanted))
     chosen = find_family(family, link)
 
-    everyone = Rows(data, np.ones(len(data), dtype=bool))
+    everyone = Rows.all_of(data)
     extras = {
         role: everyone.values(np.full(len(data), value) if _is_number(value) else value, role)
         for role, value in given.items()
     }
     parsed = parse(formula, data, list(extras.values()))
-    if parsed.responses.shape[1] != 1:
-        raise GofkitError(
-            f"The {family} family takes one response, not {listing(parsed.responses.columns)}. "
-            "For several, use family='multivariate_normal'; for their sum, write 'I(a + b) ~ x'."
-        )
-    y, notes = read_response(parsed.responses.iloc[:, 0], chosen)
-    numbers = {role: as_numbers(values[parsed.rows.used], role) for role, values in extras.items()}
+    rows = parsed.rows
+    numbers = {role: as_numbers(values[rows.used], role) for role, values in extras.items()}
+    y, trials, notes = _response(parsed, left, chosen, numbers.get("trials"))
+    offsets = [each for each in (numbers.get("offset"), parsed.columns.offset) if each is not None]
+    offset = np.sum(offsets, axis=0) if offsets else None
     model = fit_design(
         y,
-        parsed.matrix,
+        parsed.columns,
         chosen,
-        columns=parsed.columns,
-        terms=parsed.terms,
-        rows=parsed.rows,
-        response_name=str(parsed.responses.columns[0]),
-        trials=numbers.get("trials"),
-        offset=total_offset(numbers.get("offset"), numbers.get("exposure"), chosen, parsed.rows),
+        rows=rows,
+        response_name=str(parsed.responses[0].name),
+        trials=trials,
+        offset=total_offset(offset, numbers.get("exposure"), chosen, rows),
     )
     named = {role: value if isinstance(value, str) else None for role, value in given.items()}
-    return replace(model, formula=formula.strip(), notes=notes + model.notes, extras=named)
+    notes = (*notes, *parsed.notes, *model.notes)
+    return replace(model, formula=formula.strip(), notes=notes, extras=named)
+
+
+def _response(
+    parsed: Parsed, text: str, family: Family, trials: Array | None
+) -> tuple[Array, Array | None, tuple[str, ...]]:
+    """The response as numbers, its trials, and notes on how it was read."""
+    first, *others = parsed.responses
+    names = [each.name for each in parsed.responses]
+    if len(others) == 1 and family.support == "successes" and trials is None:
+        successes, failures = (as_numbers(each, repr(each.name)) for each in parsed.responses)
+        if (failures < 0).any():
+            raise GofkitError(
+                f"The failures {names[1]!r} are negative in {parsed.rows.name(failures < 0)}. "
+                "Check which column is which."
+            )
+        note = f"{names[0]!r} counts the successes, and {names[1]!r} the failures."
+        return successes, successes + failures, (note,)
+    if others:
+        way_out = f"For several, use family={MULTIVARIATE!r}"
+        if len(others) == 1:
+            way_out += "; for successes and failures, use family='binomial' with no trials"
+        if not text.startswith("cbind"):
+            way_out += f"; for their sum, write I({text})"
+        raise GofkitError(
+            f"The {family.name} family takes one response, not {listing(names)}. {way_out}."
+        )
+    y, notes = read_response(first, family)
+    if family.support == "successes" and trials is not None:
+        y, more = as_successes(y, str(first.name), snap_to_whole(trials), parsed.rows)
+        notes += more
+    return y, trials, notes
 
 
 def fit_arrays(
@@ -142,27 +169,26 @@ def fit_arrays(
     columns = ["Intercept", *(f"x{j}" for j in range(1, matrix.shape[1]))]
     extra = {role: np.asarray(values, dtype=float) for role, values in extra.items()}
     y = np.asarray(y, dtype=float)
-    return fit_design(
-        y, matrix, find_family(family, link), columns=columns, rows=Rows.numbered(len(y)), **extra
-    )
+    chosen, rows = find_family(family, link), Rows.numbered(len(y))
+    return fit_design(y, Columns.of(matrix, columns), chosen, rows=rows, **extra)
 
 
 def fit_design(
     y: Array,
-    matrix: Array,
+    columns: Columns,
     family: Family,
     *,
-    columns: list[str],
     rows: Rows,
-    terms: dict[str, tuple[int, ...]] | None = None,
     response_name: str = "y",
     trials: Array | None = None,
     offset: Array | None = None,
 ) -> RegressionModel:
     """Check and fit a regression whose design matrix is ready."""
+    if family.discrete:
+        y, trials = snap_to_whole(y), None if trials is None else snap_to_whole(trials)
     check_trials(trials, family, rows)
     check_response(y, response_name, family, trials, rows)
-    p = matrix.shape[1]
+    p = columns.n_estimable
     extra = p if family.dispersion_has_covariates else family.dispersion_name is not None
     check_enough_rows(rows, p + extra)
     trials = np.ones(len(y)) if trials is None else trials
@@ -170,10 +196,10 @@ def fit_design(
     if family.name == "lognormal":
         y, response_name = np.log(y), f"log({response_name})"
 
-    design = make_design(matrix, columns, terms)
+    design = make_design(columns)
     regression = make_regression(family, design.basis, trials, offset)
     theta = estimate(regression, y, design, rows)
-    notes = []
+    notes = list(design.notes)
     if regression.bounded and theta[-1] == 0:
         simpler = "Poisson" if family.support == "counts" else "binomial"
         notes.append(
@@ -238,13 +264,13 @@ def _named_estimates(theta: Array, regression: Regression, design: Design) -> pd
 def _fit_multivariate(formula: str, data: pd.DataFrame, unwanted: list[str]) -> Model:
     if unwanted:
         raise GofkitError(f"The {MULTIVARIATE} family takes no {unwanted[0]}. Leave it out.")
-    parsed: Parsed = parse(formula, data, [])
-    names = [str(name) for name in parsed.responses.columns]
-    if any(name not in data.columns and "[" in name for name in names):
-        raise GofkitError(f"The responses must be numbers, but text gave {listing(names)}.")
-    y = np.column_stack([as_numbers(parsed.responses[name], repr(name)) for name in names])
-    check_enough_rows(parsed.rows, len(parsed.columns) + len(names))
-    design = make_design(parsed.matrix, parsed.columns, parsed.terms)
+    parsed = parse(formula, data, [])
+    if parsed.columns.offset is not None:
+        raise GofkitError(f"The {MULTIVARIATE} family takes no offset. Leave it out.")
+    names = [str(each.name) for each in parsed.responses]
+    y = np.column_stack([as_numbers(each, repr(each.name)) for each in parsed.responses])
+    check_enough_rows(parsed.rows, parsed.columns.n_estimable + len(names))
+    design = make_design(parsed.columns)
     likelihood = MultivariateNormal(design.basis, len(names))
     theta, converged = likelihood.fit(y[None], np.empty(0))
     if not converged[0]:
@@ -270,16 +296,10 @@ def _fit_multivariate(formula: str, data: pd.DataFrame, unwanted: list[str]) -> 
         family_name=MULTIVARIATE,
         response_name=" + ".join(names),
         formula=formula.strip(),
+        notes=(*parsed.notes, *design.notes),
         means=pd.DataFrame(design.basis.q @ coordinates, parsed.rows.index, names),
     )
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float | np.number)
-
-
-def _as_table(columns: dict[str, Any]) -> pd.DataFrame:
-    try:
-        return pd.DataFrame(columns)
-    except ValueError as error:
-        raise GofkitError(f"data cannot be made into a table: {error}.") from error

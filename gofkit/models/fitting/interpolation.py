@@ -16,7 +16,7 @@ import numpy as np
 from gofkit.arrays import Array, blocks, solve_symmetric
 
 if TYPE_CHECKING:
-    from gofkit.models.regression import Regression
+    from gofkit.models.fitting.regression import Regression
 
 DEGREE = 5
 REACH = 0.15  # The polynomials hold while no predictor moves further than this.

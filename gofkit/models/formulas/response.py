@@ -6,7 +6,8 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, name_rows
 from gofkit.models.families import Family
-from gofkit.models.rows import Rows, as_numbers
+from gofkit.tables.rows import Rows, as_numbers, snap_to_whole
+from gofkit.models.formulas.factors import spelling
 
 SUCCESS_WORDS = {"yes", "y", "true", "t", "success", "1", "ja", "oui", "si", "sÃ­", "wahr", "vrai"}
 
@@ -14,12 +15,14 @@ SUCCESS_WORDS = {"yes", "y", "true", "t", "success", "1", "ja", "oui", "si", "sÃ
 def read_response(values: pd.Series, family: Family) -> tuple[Array, tuple[str, ...]]:
     """The response as numbers, and a note of which level is the success if it was in words."""
     name = repr(values.name)
-    is_labels = values.dtype.kind == "b" or pd.to_numeric(values, errors="coerce").isna().all()
-    if not is_labels:
+    is_truth = values.dtype.kind == "b" and family.support == "successes"
+    is_text = values.dtype.kind == "O" and pd.to_numeric(values, errors="coerce").isna().all()
+    is_pair = family.support == "successes" and _is_factor_of_other_numbers(values)
+    if not (is_truth or is_text or is_pair):
         return as_numbers(values, f"The response {name}"), ()
     if values.dtype == object:  # Yes, yes and YES are one answer, spelt as it first was
-        values = values.groupby(values.str.strip().str.lower().to_numpy()).transform("first")
-    levels = values.astype("category").cat.categories.tolist()
+        values = values.groupby(values.map(spelling).to_numpy()).transform("first")
+    levels = values.astype("category").cat.remove_unused_categories().cat.categories.tolist()
     if len(levels) == 1:
         raise GofkitError(f"The response {name} is constant: it is {levels[0]!r} in every row.")
     if len(levels) > 2 and family.support == "successes":
@@ -40,6 +43,27 @@ def read_response(values: pd.Series, family: Family) -> tuple[Array, tuple[str, 
     return (values == success).to_numpy(dtype=float), (note,)
 
 
+def _is_factor_of_other_numbers(values: pd.Series) -> bool:
+    """As ``factor(y)`` is for the codes 1 and 2."""
+    is_factor = isinstance(values.dtype, pd.CategoricalDtype)
+    return is_factor and values.nunique() == 2 and 0 not in set(values.unique())
+
+
+def as_successes(y: Array, name: str, trials: Array, rows: Rows) -> tuple[Array, tuple[str, ...]]:
+    """Counts as they are, and proportions times their trials, with a note."""
+    is_share = 0 <= y.min() <= y.max() <= 1 and ("/" in name or (snap_to_whole(y) % 1).any())
+    if not is_share or (trials == 1).all():
+        return y, ()
+    counts = snap_to_whole(y * trials)
+    if (wrong := counts % 1 != 0).any():
+        raise GofkitError(
+            f"The proportion {name!r} times its trials is no whole number in {rows.name(wrong)} "
+            f"(first {counts[wrong][0]:g}). Check the trials. If the proportions were rounded, "
+            "write the response as round(proportion * trials), with your columns' names."
+        )
+    return counts, (f"{name!r} is taken as the proportion of the trials that were successes.",)
+
+
 def check_response(y: Array, name: str, family: Family, trials: Array | None, rows: Rows) -> None:
     """Refuse a response that the family could not have produced."""
 
@@ -58,7 +82,7 @@ def check_response(y: Array, name: str, family: Family, trials: Array | None, ro
     if family.support == "counts":
         way_out = "For a rate, give the count as the response, and the denominator as exposure."
     else:
-        way_out = "For a proportion, give the successes as the response, and their total as trials."
+        way_out = "For a proportion between 0 and 1, give its denominator as trials."
     refuse(y != np.round(y), "fractional", f"Counts are whole numbers. {way_out}")
     refuse(y > 2**53, "too large to be a count", "Use 'gamma' or 'lognormal'.")
     if family.support != "successes":

@@ -1,0 +1,67 @@
+"""A whole formula, evaluated on the rows that have no missing value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gofkit.errors import GofkitError, listing
+from gofkit.models.formulas.algebra import Algebra
+from gofkit.models.formulas.left_side import response_codes
+from gofkit.models.formulas.names import Aliases
+from gofkit.models.formulas.syntax import sides
+from gofkit.models.formulas.terms import Columns, as_column, evaluate
+from gofkit.tables.rows import Rows, column
+from gofkit.tables.totals import totals_note
+
+
+@dataclass(frozen=True)
+class Parsed:
+    rows: Rows
+    responses: list[pd.Series]
+    columns: Columns
+    notes: tuple[str, ...]
+
+
+def parse(formula: str, data: pd.DataFrame, also_needed: list[pd.Series]) -> Parsed:
+    """Drop the rows with a missing value in any column used, and evaluate the formula."""
+    left, right = sides(formula)
+    aliases = Aliases(data.columns)
+    responses = response_codes(left, aliases)
+    on_left = {name for code in responses for name in code.columns.values()}
+    algebra = Algebra(right, aliases, [name for name in aliases.columns if name not in on_left])
+    if algebra.has_dot and (others := [name for name in data if not isinstance(name, str)]):
+        raise GofkitError(
+            f"A dot cannot stand for {listing(others)}, since a formula's names are text. "
+            "Use data.rename(columns=str)."
+        )
+    codes = [*responses, *algebra.codes.values(), *algebra.offsets]
+    names = dict.fromkeys(name for code in codes for name in code.columns.values())
+    needed = [column(data, name, "the formula") for name in names]
+    rows = complete_rows(data, [*needed, *also_needed])
+    alone = [term.factors[0].expr for term in algebra.terms if len(term.factors) == 1]
+    for code in responses:
+        if code.text in map(aliases.code, alone):
+            raise GofkitError(
+                f"{code.label!r} is on both sides of the formula. Remove it on the right."
+            )
+    totals = totals_note(data if rows.is_whole_table else data[rows.used])
+    return Parsed(
+        rows=rows,
+        responses=[as_column(code.evaluate(rows), code, rows) for code in responses],
+        columns=evaluate(algebra, rows),
+        notes=(totals,) if totals else (),
+    )
+
+
+def complete_rows(data: pd.DataFrame, needed: list[pd.Series]) -> Rows:
+    if not len(data):
+        raise GofkitError("The data have no rows.")
+    used = np.logical_and.reduce([values.notna().to_numpy() for values in needed])
+    if not used.any():
+        empty = [values.name for values in needed if values.isna().all()]
+        cause = f"The column {empty[0]!r} is empty" if empty else "Every row has a missing value"
+        raise GofkitError(
+            f"{cause}, so no row is left to fit. Drop the emptiest columns from the model."
+        )
+    return Rows(data, used)

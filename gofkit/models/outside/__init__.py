@@ -1,0 +1,1 @@
+"""Models made elsewhere: by statsmodels, or from a likelihood of your own."""
