@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from gofkit.course.sources import book_folder
 from gofkit.errors import GofkitError
+from gofkit.writing import write_whole
 
 PARTS = ("chapters", "cases", "assignments")
 # [text](page), where the page has no scheme and is more than an anchor on this page.
@@ -74,7 +75,8 @@ def copy_notebooks(
                 "(force=True in Python)."
             )
         for page in pages:
-            _write(folder / page, _edition(page, pages, student=student))
+            (folder / page).parent.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / page, _edition(page, pages, student=student))
     except OSError as error:
         raise GofkitError(
             f"Cannot copy the notebooks to {folder}: {error.strerror} ({error.filename}). "
@@ -132,14 +134,3 @@ def _is_changed(folder: Path, page: str, pages: list[str]) -> bool:
         return False
     present = (folder / page).read_bytes()
     return all(present != _edition(page, pages, student=student) for student in (False, True))
-
-
-def _write(path: Path, content: bytes) -> None:
-    # Written beside the target and then moved, so that a full disk cannot leave half a notebook.
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

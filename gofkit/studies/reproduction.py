@@ -11,6 +11,7 @@ from gofkit.progress import progress_bar
 from gofkit.studies import comparison
 from gofkit.studies.catalogue import find_studies
 from gofkit.studies.published import Cell, Example, Key, Study
+from gofkit.writing import write_whole
 
 __all__ = ["reproduce", "stored"]
 
@@ -202,14 +203,11 @@ def write(path: Path, cells: list[pd.DataFrame]) -> None:
     """Replace the file in one step, so that an interruption cannot leave half of it."""
     table = pd.DataFrame([row for rows in cells for row in rows.to_dict("records")])
     table = table.astype({key: kind for key, kind in COLUMNS.items() if kind is not str})
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
     try:
-        table.to_csv(draft, index=False, float_format="%.12g", lineterminator="\n")
-        draft.replace(path)
+        write_whole(path, text.encode())
     except OSError as error:
         raise unwritable(path.parent, error) from error
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def unwritable(folder: Path, error: OSError) -> GofkitError:

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 
-import pandas as pd
 import pytest
 from statsmodels.stats.proportion import proportions_ztest
 
@@ -79,14 +78,14 @@ def test_results_of_another_size_are_computed_again(toy, tmp_path):
 
 
 def test_a_failed_write_leaves_the_old_file(toy, tmp_path, monkeypatch):
-    def fill_the_disk(table, path, **options):
+    def fill_the_disk(path, content):
         path.write_text("cell,sce")
         raise OSError(28, "No space left on device")
 
     gk.studies.reproduce(folder=tmp_path)
     before = (tmp_path / "toy.csv").read_bytes()
     toy.scale = 2
-    monkeypatch.setattr(pd.DataFrame, "to_csv", fill_the_disk)
+    monkeypatch.setattr(type(tmp_path), "write_bytes", fill_the_disk)
     with pytest.raises(gk.GofkitError, match="No space left"):
         gk.studies.reproduce(folder=tmp_path)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]

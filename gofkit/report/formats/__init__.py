@@ -1,12 +1,12 @@
 """Writing a report to a file, in the format that its extension names."""
 
 import os
-import secrets
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gofkit.errors import GofkitError
+from gofkit.writing import write_whole
 
 if TYPE_CHECKING:
     from gofkit.report.report import Report
@@ -37,19 +37,11 @@ def check_destination(path: str | os.PathLike[str]) -> Path:
 def save(report: "Report", path: str | os.PathLike[str]) -> Path:
     path = check_destination(path)
     content = render(report, path.suffix)
-    target = Path(os.path.realpath(path))  # so that a link to the file stays a link
-    draft = target.with_name(f".report-{secrets.token_hex(4)}.part")
     try:
-        draft.write_bytes(content)
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
+        write_whole(path, content)
     except OSError as error:
         raise GofkitError(
             f"Could not write {str(path)!r}: {error.strerror or error}. Close it if it is open in "
-            "another program, or choose another place."
+            "another program. If it is read-only, choose another name or place."
         ) from error
-    finally:
-        if os.path.exists(draft):
-            draft.unlink()
     return path
