@@ -3,30 +3,32 @@ name: gofkit
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
-  - charset-normalizer
+  # Binder reads only an exact version here, and otherwise takes its own default.
+  - python=3.11
+  - charset-normalizer>=3.0
   - formulaic>=1.1
-  - jinja2
+  - jinja2>=3.1
   - joblib>=1.4
   - lazy-loader>=0.4
   - matplotlib>=3.9
   - narwhals>=1.17
-  - nbformat
+  - nbformat>=5.7
   - numpy>=2
-  - pandas>=2.2
-  - pooch
-  - python-calamine
-  - python-docx
-  - rdata
+  - pandas>=2.2.2
+  - pooch>=1.7
+  - pyreadstat>=1.2.8
+  - python-calamine>=0.3.1
+  - python-docx>=1.0
+  - rdata>=0.11.2
   - scipy>=1.13
-  - seaborn
-  - statsmodels>=0.14
-  - tqdm
-  - typer
-  - ipykernel
+  - statsmodels>=0.14.2
+  - tqdm>=4.66
+  - typer>=0.18
+  - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4
   - voila>=0.5
+  - pyarrow>=16
   - pip
   - pip:
       - -e .[book]

@@ -1,8 +1,8 @@
 """The `gofkit` command. Each command imports what it needs, so that `--help` answers at once."""
 
+import difflib
 import os
 import shutil
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from textwrap import fill
@@ -12,7 +12,8 @@ import typer
 
 import gofkit as gk
 from gofkit.console import plain_console, say
-from gofkit.errors import GofkitError
+from gofkit.errors import GofkitError, suggestion
+from gofkit.writing import can_write_in
 
 __all__ = ["main"]
 
@@ -53,7 +54,7 @@ def gofkit(
 
 @app.command()
 def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A text table or a workbook.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Your file, or a data set's name.")],
     formula: Annotated[str, typer.Argument(metavar="FORMULA", help='In quotes: "y ~ x1 + x2".')],
     family: Annotated[
         str, option("NAME", "Such as poisson, negative_binomial, binomial or gamma.", "--family")
@@ -68,7 +69,7 @@ def check(
         Path | None,
         option("PATH", "Write the report: .html, .docx, .md or .json.", "-o", "--output"),
     ] = None,
-    sheet: Annotated[str | None, option("NAME", "A workbook's sheet, by name or number.")] = None,
+    sheet: Annotated[str | None, option("NAME", "A sheet or R table, by name or number.")] = None,
     header: Annotated[int | None, option("ROW", "The row of column names; 0 for none.")] = None,
     separator: Annotated[str | None, option("MARK", "Between cells: , ; | tab or space.")] = None,
     decimal: Annotated[str | None, option("MARK", "The decimal mark: point or comma.")] = None,
@@ -76,18 +77,25 @@ def check(
     missing: Annotated[
         list[str] | None, option("TEXT", "Your code for a missing value. May be repeated.")
     ] = None,
+    no_value_labels: Annotated[
+        bool, typer.Option("--no-value-labels", help="Keep SPSS's or Stata's codes as numbers.")
+    ] = False,
 ) -> None:
     """Fit a model to a file, and test whether it fits.
 
-    For example: gofkit check visits.csv "visits ~ age" --family poisson -o report.html
+    FILE is a text table, a workbook, or an SPSS, Stata, SAS, R or Parquet file. It may also be
+    one of the names that gofkit datasets lists. For example:
+
+    \b
+    gofkit check steam "steam ~ operating_days + temperature" -o report.html
 
     Put backticks round a column's name if it has spaces, and then single quotes round the
     formula. A formula is Python code: never run one from someone whom you do not trust.
     """
-    file = Path(os.path.expanduser(file))
+    path = Path(os.path.expanduser(file))
     if output is not None:
         output = Path(os.path.expanduser(output))
-        check_output(output, file)
+        check_output(output, path)
     given: dict[str, Any] = {
         "sheet": sheet,
         "header": header,
@@ -95,14 +103,23 @@ def check(
         "decimal": decimal,
         "encoding": encoding,
         "missing": missing or None,
-        "number_rows": True,
+        "value_labels": False if no_value_labels else None,
     }
     options = {name: value for name, value in given.items() if value is not None}
-    data = gk.read_table(file, **options)
+    if not names_data_set(file):
+        options["number_rows"] = True
+        data = gk.read_table(path, **options)
+    elif options:
+        raise GofkitError(
+            f"{file!r} is one of gofkit's data sets, so the options for reading a file do not "
+            "apply. Leave them out."
+        )
+    else:
+        data = gk.datasets.load(file)
     extras = {"trials": trials, "exposure": exposure, "offset": offset}
     model = gk.fit(formula, data, family=family, link=link, **extras)
     report = gk.check(model, n_resamples=resamples, rng=seed)
-    report = replace(report, source=file.name, read_options=options)
+    report = replace(report, source=path.name, read_options=options)
     if output is None:
         say(f"{report}\n\nFor the full report, with its plots, add -o report.html")
         return
@@ -119,10 +136,21 @@ def check_output(output: Path, file: Path) -> None:
     if os.path.exists(output) and os.path.exists(file) and output.samefile(file):
         raise GofkitError(f"The report would overwrite your data, {file}. Give -o another name.")
     check_destination(output)
-    try:
-        tempfile.TemporaryFile(dir=output.parent).close()
-    except OSError:
-        raise GofkitError(f"Cannot write in {output.parent}. Give -o another folder.") from None
+    if not can_write_in(output.parent):
+        raise GofkitError(f"Cannot write in {output.parent}. Give -o another folder.")
+
+
+def names_data_set(file: str) -> bool:
+    """Whether FILE is one of the book's data sets. A file of that name comes first."""
+    if os.path.isfile(file):
+        return False
+    names = gk.datasets.names()
+    is_bare_word = file.isidentifier() and not os.path.exists(file)
+    if file not in names and is_bare_word and not any(Path().glob(f"{file}.*")):
+        near = difflib.get_close_matches(file.lower(), names)
+        hint = suggestion(file, near) if near else "To list the data sets: gofkit datasets"
+        raise GofkitError(f"There is no file {file!r}, and no data set of that name. {hint}")
+    return file in names
 
 
 @app.command()

@@ -5,5 +5,7 @@ decoding, text    a text file's characters, and then its cells
 workbook          a sheet's cells
 layout            the table among the cells
 columns, numbers  each column's type, and numbers as people write them
+typed/            the files of SPSS, Stata, SAS and R, and Parquet, which need none of those steps
+totals            a row of totals among the observations
 cells             what the steps share
 """

@@ -90,6 +90,7 @@ def _lines_beyond_ascii(content: bytes) -> bytes:
 def _refuse_other_formats(text: str) -> None:
     if OTHER_FORMAT.match(text[:SAMPLE]) or CONTROL_CHARACTER.search(text[:SAMPLE]):
         raise GofkitError(
-            "It is neither a text table nor a workbook. Open it in the program that made it, "
+            "It is neither a text table nor a workbook, nor an SPSS, Stata, SAS, R or Parquet "
+            "file. If it is compressed, unpack it. Otherwise open it in the program that made it, "
             "and save it as CSV or xlsx."
         )

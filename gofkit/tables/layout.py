@@ -9,11 +9,10 @@ from statistics import median_high
 from gofkit.errors import GofkitError, listing, name_rows, warn
 from gofkit.tables.cells import MISSING, Cell, Grid, check_size, setting
 from gofkit.tables.numbers import as_text, is_number
+from gofkit.tables.totals import TOTAL
 
 SAMPLE_ROWS = 200
-SUMMARY = re.compile(
-    r"((grand )?totals?|totale|sum|summe|gesamt|mean|average|median|sd)\s*:?", re.I
-)
+SUMMARY = re.compile(rf"({TOTAL}|mean|average|median|sd)\s*:?", re.I)
 INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\x00-\x1f\x7f]")
 
 
@@ -28,7 +27,7 @@ def find_table(grid: Grid, header: int | None, separator: str | None) -> tuple[l
     rows = {number: row for number, row in grid.items() if number > header}
     if not rows:
         raise GofkitError(f"It has names in row {header:,}, but no data below them.")
-    names = [_tidy(cell) for cell in grid[header]] if header else [""] * _usual_length(rows)
+    names = [tidy_name(cell) for cell in grid[header]] if header else [""] * _usual_length(rows)
     if separator == " " and names[0] == "#" and len(names) > _usual_length(rows):
         del names[0]  # as numpy.savetxt writes them
     _drop_remarks(rows, names, numeric)
@@ -55,8 +54,8 @@ def unique_names(names: dict[int, str]) -> list[str]:
     return list(chosen)
 
 
-def _tidy(cell: Cell) -> str:
-    # A backtick would end the quoting of the name in a formula.
+def tidy_name(cell: Cell) -> str:
+    """A column's name, without stray spaces, or a backtick to end its quoting in a formula."""
     name = INVISIBLE.sub("", " ".join(as_text(cell).split())).replace("`", "'")
     return unicodedata.normalize("NFC", name)
 

@@ -8,14 +8,17 @@ from typing import IO, Any
 
 import pandas as pd
 
-from gofkit.errors import GofkitError, suggestion
-from gofkit.options import check_choice, check_count
+from gofkit.errors import GofkitError, suggestion, warn
+from gofkit.options import check_choice, check_count, check_flag
 from gofkit.tables import text, workbook
 from gofkit.tables.cells import MEGABYTE, MOST_BYTES, Grid
 from gofkit.tables.columns import typed_table
 from gofkit.tables.decoding import decode
 from gofkit.tables.layout import find_table, unique_names
 from gofkit.tables.numbers import as_text
+from gofkit.tables.totals import totals_note
+from gofkit.tables.typed import formats, r_data
+from gofkit.tables.typed.stored import as_table
 
 __all__ = ["read_table"]
 
@@ -32,9 +35,10 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     missing: str | float | Iterable[str | float] = (),
+    value_labels: bool = True,
     number_rows: bool = False,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, space-separated, xlsx, xls or ods file, as it was saved.
+    """Read a text table, a workbook, or an SPSS, Stata, SAS, R or Parquet file, as it was saved.
 
     The encoding, the separator, the decimal mark and the row of names are worked out from the
     file. Titles, empty rows and columns, and stray spaces are passed over. Where the file could
@@ -43,12 +47,15 @@ def read_table(
     A column of numbers with a word among them keeps both, and a warning names the cell. `fit`
     refuses such a column, so it cannot turn into dummy variables.
 
+    A column whose values all have labels becomes categories, in the order of their codes. One
+    with only some labels stays numbers, and a warning names them.
+
     Parameters
     ----------
     file : str, path or open file
         At most 200 MB, 10 million cells and 5,000 columns.
     sheet : str or int, optional
-        A workbook's sheet, by its name or its number. The first is 1.
+        A workbook's sheet, or a table in an R workspace, by its name or number. The first is 1.
     header : int, optional
         The row that holds the names. The first is 1; give 0 if there are no names.
     separator : str, optional
@@ -56,9 +63,12 @@ def read_table(
     decimal : {"point", "comma"}, optional
         The decimal mark. The other is then taken to separate thousands.
     encoding : str, optional
-        A text file's encoding, such as ``"cp1250"``.
+        The encoding of the file's text, such as ``"cp1250"``.
     missing : str, number or list of them, optional
         Your own codes for a missing value, besides blanks, ``NA``, ``N/A``, ``#N/A`` and ``.``.
+        A value label, such as ``"refused"``, stands for its code.
+    value_labels : bool, default True
+        With False, a labelled column from SPSS or Stata keeps its codes, as numbers.
     number_rows : bool, default False
         Label the rows with the numbers that a spreadsheet shows beside them, rather than from 0,
         so that a row named in a result is easy to find. Row names in the file come first.
@@ -85,30 +95,63 @@ def read_table(
         decimal = DECIMALS[decimal]
     if separator is not None:
         separator = _one_character(separator)
+    check_flag("value_labels", value_labels)
     is_several = isinstance(missing, Iterable) and not isinstance(missing, str)
     codes = [str(code).strip() for code in (missing if is_several else [missing])]  # type: ignore[union-attr]
 
     name, content = _contents(file)
+    options: dict[str, Any] = {"sheet": sheet, "header": header, "separator": separator}
+    options |= {"decimal": decimal, "encoding": encoding}
+    given = {option: value for option, value in options.items() if value is not None}
     try:
-        if isinstance(content, bytes) and workbook.is_workbook(content):
-            grid, separator = workbook.read_sheet(content, sheet), None
-        elif sheet is not None:
-            raise GofkitError("It is a text file, which has no sheets. Leave that option out.")
-        elif isinstance(content, bytes):
-            grid, separator = text.split(decode(content, encoding), separator)
+        if isinstance(content, bytes) and (kind := formats.recognise(content)):
+            stored = formats.read(kind, content, given)
+            table, labels = as_table(stored, codes, value_labels), stored.row_names
+            numbers = list(range(1, len(table) + 1))
         else:
-            grid, separator = text.split(content.removeprefix("\ufeff"), separator)
-        names, rows = find_table(grid, header, separator)
-        cells = list(zip(*rows.values(), strict=True))
-        used = {j: each for j, each in enumerate(names) if each or cells[j].count("") < len(rows)}
-        labels = _take_row_names(used, rows) if header != 0 else None
-        columns = dict(zip(unique_names(used), (cells[j] for j in used), strict=True))
-        table = typed_table(columns, list(rows), separator, decimal, codes)
+            table, labels, numbers = _from_cells(content, codes, **options)
     except GofkitError as error:
         raise GofkitError(f"Cannot read {name}. {error}") from error.__cause__
     if labels is None and number_rows:
-        labels = pd.Index(list(rows))
-    return table if labels is None else table.set_axis(labels)
+        labels = pd.Index(numbers)
+    table = table if labels is None else table.set_axis(labels)
+    if note := totals_note(table):
+        warn(note)
+    return table
+
+
+def sheet_names(content: bytes) -> list[str]:
+    """What `sheet` can choose from: a workbook's sheets, or the tables of an R workspace."""
+    if formats.recognise(content) is formats.R:
+        return r_data.table_names(content)
+    return workbook.sheet_names(content)
+
+
+def _from_cells(
+    content: bytes | str,
+    missing: list[str],
+    *,
+    sheet: str | int | None,
+    header: int | None,
+    separator: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> tuple[pd.DataFrame, pd.Index | None, list[int]]:
+    """The table in a text file or a workbook, its row names if any, and its rows' numbers."""
+    if isinstance(content, bytes) and workbook.is_workbook(content):
+        grid, separator = workbook.read_sheet(content, sheet), None
+    elif sheet is not None:
+        raise GofkitError("It is a text file, which has no sheets. Leave that option out.")
+    elif isinstance(content, bytes):
+        grid, separator = text.split(decode(content, encoding), separator)
+    else:
+        grid, separator = text.split(content.removeprefix("\ufeff"), separator)
+    names, rows = find_table(grid, header, separator)
+    cells = list(zip(*rows.values(), strict=True))
+    used = {j: each for j, each in enumerate(names) if each or cells[j].count("") < len(rows)}
+    labels = _take_row_names(used, rows) if header != 0 else None
+    columns = dict(zip(unique_names(used), (cells[j] for j in used), strict=True))
+    return typed_table(columns, list(rows), separator, decimal, missing), labels, list(rows)
 
 
 def _one_character(separator: str) -> str:
@@ -119,12 +162,13 @@ def _one_character(separator: str) -> str:
 
 def _contents(file: Any) -> tuple[str, bytes | str]:
     """What to call the file in a message, and what it holds."""
+    content: bytes | str
     if isinstance(file, str | os.PathLike):
         path = Path(os.path.expanduser(file))
         name, content = repr(path.name), _bytes_at(path)
     elif hasattr(file, "read"):
         name = repr(os.path.basename(str(file.name))) if hasattr(file, "name") else "the file"
-        content = file.read(MOST_BYTES + 1)
+        content = _read_open(file, name)
     else:
         raise GofkitError(f"file must be a path or an open file, not {type(file).__name__}.")
     if len(content) > MOST_BYTES:
@@ -133,6 +177,20 @@ def _contents(file: Any) -> tuple[str, bytes | str]:
             "the columns you need, or read it with pandas and pass the DataFrame to gofkit.fit."
         )
     return name, content
+
+
+def _read_open(file: Any, name: str) -> bytes | str:
+    try:
+        content = file.read(MOST_BYTES + 1)
+        # Some files of the statistics programs happen to pass for text, but not unharmed.
+        is_readable = isinstance(content, bytes) or "\x00" not in content[:1000]
+    except UnicodeError:
+        is_readable = False
+    except (OSError, ValueError) as error:
+        raise GofkitError(f"Cannot read {name}: {error}. Give its path instead.") from None
+    if not is_readable:
+        raise GofkitError(f"Cannot read {name} as text. Give its path, or open it with mode 'rb'.")
+    return content
 
 
 def _bytes_at(path: Path) -> bytes:

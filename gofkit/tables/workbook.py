@@ -8,11 +8,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gofkit.errors import GofkitError, listing, suggestion, warn
-from gofkit.tables.cells import MEGABYTE, WIDE_DIGITS, Cell, Grid, check_size, setting
+from gofkit.errors import GofkitError
+from gofkit.tables.cells import (
+    WIDE_DIGITS,
+    Cell,
+    Grid,
+    check_size,
+    check_unpacked_size,
+    find_sheet,
+    warn_of_other_sheets,
+)
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-MOST_UNPACKED_BYTES = 1000 * MEGABYTE
 # In a sheet's XML: the column and row of a cell that holds something.
 FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*><(?!/)')
 
@@ -34,18 +41,17 @@ def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
     """The cells of the named sheet, or else of the first that holds a table."""
     with _opened(content) as book:
         if sheet is not None:
-            return _cells(book.get_sheet_by_name(_find(book, sheet)))
+            return _cells(
+                book.get_sheet_by_name(find_sheet(sheet, book.sheet_names, _visible(book)))
+            )
         sheets = [book.get_sheet_by_name(name) for name in _visible(book)]
         filled = [each for each in sheets if each.height > 1]
         if not filled:
             raise GofkitError("It is empty, or has names but no data below them.")
         # A sheet of one column is more likely to be notes than data.
         chosen = max(filled, key=lambda each: each.width > 1)
-        if others := [each.name for each in filled if each is not chosen]:
-            warn(
-                f"The sheet {chosen.name!r} was read, and not {listing(others)}. To choose, give "
-                f"its name or number, as in {setting('sheet', 2)}."
-            )
+        others = [each.name for each in filled if each is not chosen]
+        warn_of_other_sheets("sheet", chosen.name, others)
         return _cells(chosen)
 
 
@@ -72,11 +78,7 @@ def _opened(content: bytes) -> Iterator[Any]:
 def _check_unpacked_size(content: bytes) -> None:
     """Calamine sets memory aside for a sheet's whole rectangle, however few cells are filled."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise GofkitError(
-                f"It unpacks to more than the limit of {MOST_UNPACKED_BYTES // MEGABYTE:,} MB. "
-                "Save only the sheet that you need, as CSV."
-            )
+        check_unpacked_size(sum(part.file_size for part in archive.infolist()))
         for name in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 columns, last_row = {b"A"}, b"0"
@@ -95,17 +97,6 @@ def _visible(book: Any) -> list[str]:
 
     wanted = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
     return [each.name for each in book.sheets_metadata if (each.typ, each.visible) == wanted]
-
-
-def _find(book: Any, sheet: str | int) -> str:
-    by_number = {str(number): name for number, name in enumerate(_visible(book), start=1)}
-    if isinstance(sheet, str) and sheet in book.sheet_names:
-        return sheet
-    if str(sheet) in by_number:
-        return by_number[str(sheet)]
-    raise GofkitError(
-        f"It has no sheet {sheet!r}. {suggestion(sheet, book.sheet_names)} Numbers start at 1."
-    )
 
 
 def _cells(sheet: Any) -> Grid:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gofkit.errors import GofkitError, GofkitWarning
+from gofkit.errors import GofkitError, GofkitWarning, label_text
 from gofkit.models.names import quote
 from gofkit.report import Report
 from gofkit.tables.read import read_table
@@ -49,6 +49,14 @@ class Upload:
         file = io.BytesIO(self.content)
         file.name = self.name
         return read_table(file, **options)
+
+
+def uploaded(value: Any) -> Upload:
+    """The file in a FileUpload's value. Colab has ipywidgets 7, which keeps files by name."""
+    name, sent = (
+        next(iter(value.items())) if isinstance(value, dict) else (value[0]["name"], value[0])
+    )
+    return Upload(name, bytes(sent["content"]))
 
 
 @dataclass
@@ -107,9 +115,8 @@ def _address(content: bytes) -> str:
 
 
 def _kind(values: pd.Series) -> str:
-    kind = {"i": "whole numbers", "f": "numbers", "b": "true or false"}.get(
-        values.dtype.kind, "text"
-    )
+    kinds = {"i": "whole numbers", "f": "numbers", "b": "true or false", "M": "dates"}
+    kind = "categories" if values.dtype == "category" else kinds.get(values.dtype.kind, "text")
     missing = values.isna().sum()
     return f"{kind}, {missing:,} missing" if missing else kind
 
@@ -117,4 +124,4 @@ def _kind(values: pd.Series) -> str:
 def _shown(value: Any) -> str:
     if pd.isna(value):
         return ""
-    return f"{value:.10g}" if isinstance(value, float) else str(value)[:60]
+    return f"{value:.10g}" if isinstance(value, float) else label_text(value)[:60]

@@ -12,14 +12,14 @@ from gofkit import datasets
 from gofkit.models import fit
 from gofkit.models.families import FAMILIES
 from gofkit.report import check
-from gofkit.tables.workbook import sheet_names
+from gofkit.tables.read import sheet_names
 from gofkit.widgets import _own_data as work
 from gofkit.widgets.mechanism.layout import box, button, styled
 from gofkit.widgets.mechanism.markup import render
 
 WELCOME = (
-    "Upload a CSV, TSV, text, Excel or OpenDocument file with one row for each observation, "
-    "or try an example."
+    "Upload a CSV, text, Excel, OpenDocument, SPSS, Stata, SAS, R or Parquet file with one row "
+    "for each observation, or try an example."
 )
 # A menu left alone has the value "", since for None it would show no label.
 AUTOMATIC, CHOOSE = ("automatic", ""), ("choose…", "")
@@ -107,11 +107,11 @@ class Form:
     def take_upload(self) -> None:
         if not self.upload.value:
             return
-        sent = self.upload.value[0]
-        self.file = work.Upload(sent["name"], bytes(sent["content"]))
-        self.upload.value = ()  # so that the same file, once corrected, can be sent again
+        self.file = work.uploaded(self.upload.value)
+        # Emptied, so that the same file can be sent again. In ipywidgets 7 it is read-only.
+        self.upload.set_trait("value", type(self.upload.value)())
         self.example.value = ""
-        with work.messages():  # a damaged workbook is reported when it is read
+        with work.messages():  # a damaged file is reported when it is read
             self.reading["sheet"].options = [AUTOMATIC]
             self.reading["sheet"].options = [AUTOMATIC, *_named(*sheet_names(self.file.content))]
         self.reset_reading()

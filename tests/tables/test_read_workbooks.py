@@ -11,7 +11,7 @@ import xlwt
 from pandas.testing import assert_frame_equal
 
 import gofkit as gk
-from gofkit.tables import workbook
+from gofkit.tables import cells, workbook
 
 pytestmark = pytest.mark.filterwarnings("error::gofkit.GofkitWarning")
 
@@ -114,6 +114,6 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_memory_is_taken():
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(cells, "MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(gk.GofkitError, match="unpacks to more than the limit"):
         table(xlsx(data=ROWS))

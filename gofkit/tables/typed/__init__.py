@@ -1,0 +1,7 @@
+"""Files that store each column's type: those of SPSS, Stata, SAS and R, and Parquet.
+
+formats                    which of them a file is, and the table that it holds
+readstat, r_data, parquet  each library's reading, as a `StoredTable`
+readstat_process           the part of `readstat` that runs in a process of its own
+stored, labels             from stored columns to those of a model, and value labels
+"""
