@@ -159,7 +159,7 @@ def main() -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
-    install("dev" if task == "test" else "jupyter,book")
+    install("dev" if task == "test" else "jupyter,book,parquet")
     if task == "test":
         test()
     elif task == "book":

@@ -26,9 +26,18 @@ def python(*arguments, **options):
 def test_conda_users_get_what_pip_users_get():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    wanted = [*project["dependencies"], *project["optional-dependencies"]["jupyter"]]
-    assert set(conda) == {f"python{project['requires-python']}", "pip", *wanted}
+    extras = project["optional-dependencies"]
+    wanted = [*project["dependencies"], *extras["jupyter"], *extras["parquet"]]
+    python = f"python{project['requires-python'].removeprefix('>')}"  # Binder ignores a range
+    assert set(conda) == {python, "pip", *wanted}
     assert pip == {"pip": ["-e .[book]"]}
+
+
+def test_every_dependency_has_a_lower_bound():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    wanted = [each for group in groups for each in group if not each.startswith("gofkit[")]
+    assert [each for each in wanted if not re.search("[>~]=", each)] == []
 
 
 def test_no_tracked_file_holds_a_path_of_someones_machine():

@@ -62,7 +62,7 @@ def test_a_busy_port_gives_way_to_a_free_one(run):
     assert run.free_port(port) == port
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+@pytest.mark.xfail(sys.platform == "win32", run=False, reason="Ctrl-C cannot go to one process")
 def test_it_serves_both_addresses_and_ctrl_c_leaves_nothing_running(tmp_path):
     (tmp_path / "index.html").write_text("the book")
     script = (

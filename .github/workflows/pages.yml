@@ -1,5 +1,4 @@
-# Publishes the book. Once, under Settings > Pages, choose to deploy from the branch gh-pages.
-# The site goes on a branch because Colab can open only notebooks that are in a repository.
+# Publishes the book. Once, under Settings > Pages, choose GitHub Actions as the source.
 name: Publish the book
 
 on:
@@ -7,28 +6,45 @@ on:
     branches: [main]
   workflow_dispatch:
 
-permissions:
-  contents: write
-
 concurrency:
   group: pages
-  cancel-in-progress: true
+  cancel-in-progress: false
 
 jobs:
-  publish:
+  build:
     runs-on: ubuntu-latest
+    permissions:
+      contents: write
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - run: python run.py book
-      - name: Push the site to gh-pages
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: _build/html
+      # Colab can open only notebooks that are in a repository.
+      - name: Push the notebooks to gh-pages
         run: |
-          touch _build/html/.nojekyll
           git config user.name "github-actions[bot]"
           git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
           git checkout --orphan gh-pages
-          git --work-tree _build/html add --all
-          git commit --quiet --message "Publish the book from $GITHUB_SHA"
+          git read-tree --empty
+          git --work-tree _build/html add notebooks
+          git commit --quiet --message "Publish the notebooks from $GITHUB_SHA"
           git push --force origin gh-pages
+
+  # A push made with GITHUB_TOKEN starts no Pages build, so the site is deployed here.
+  deploy:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4

@@ -11,8 +11,8 @@ from sphinx.errors import ConfigError
 
 from gofkit.course.export import relink
 
-# Where .github/workflows/pages.yml puts the built site, and so where Colab finds these notebooks.
-SITE_BRANCH = "gh-pages"
+# Where .github/workflows/pages.yml puts these notebooks, for Colab to find.
+COLAB_BRANCH = "gh-pages"
 INSTALL = """\
 # Colab does not have gofkit. Where it is already installed, this cell does nothing.
 import importlib.util
@@ -57,7 +57,9 @@ def add_buttons(app: Sphinx, docname: str, _: str, context: dict[str, Any], __: 
     buttons = [f'<a href="{escape(download)}" download>Download the notebook</a>']
     repository, branch = find_repository(app)
     if repository:
-        colab = f"colab.research.google.com/github/{repository}/blob/{SITE_BRANCH}/notebooks/{page}"
+        colab = (
+            f"colab.research.google.com/github/{repository}/blob/{COLAB_BRANCH}/notebooks/{page}"
+        )
         binder = f"mybinder.org/v2/gh/{repository}/{branch}?urlpath=lab/tree/book/{page}"
         buttons.append(f'<a href="https://{escape(colab)}">Open in Colab</a>')
         buttons.append(f'<a href="https://{escape(binder)}">Open in Binder</a>')
