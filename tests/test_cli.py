@@ -1,8 +1,12 @@
 """The `gofkit` command. Its `datasets` is tested with the downloads, its servers in a browser."""
 
+import json
 import os
+import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,6 +19,7 @@ from gofkit.course import serve
 from gofkit.studies import Scenario, reproduction
 from gofkit.studies.published import SLICE, Cell, Study
 
+ROOT = Path(__file__).parents[1]
 QUICK = ["--resamples", "99", "--seed", "1"]
 
 
@@ -93,6 +98,9 @@ def test_the_reading_options_reach_the_file_and_the_reports_code(gofkit, counts,
         (["check", "counts.csv", "Fälle ~ 1", "--seed", "-1"], "--seed"),
         (["check", "counts.csv", "Fälle ~ 1", "--resamples", "few"], "--resamples"),
         (["check", "counts.csv", "Fälle ~ 1", "--sheet", "2"], "has no sheets"),
+        (["check", "stean", "y ~ x"], "no data set of that name. Did you mean 'steam'?"),
+        (["check", "counts", "y ~ x"], "Did you mean 'counts.csv'?"),
+        (["check", "steam", "steam ~ 1", "--sheet", "2"], "do not apply. Leave them out."),
         (["check", "counts.csv"], "FORMULA"),
         # These come before the formula is looked at, and so before any work.
         (["check", "counts.csv", "?", "-o", "report.pdf"], ".html, .docx, .md or .json"),
@@ -180,3 +188,31 @@ def test_reproduce_stops_and_carries_on(gofkit, monkeypatch):
     finished = gofkit("reproduce", "--folder", "mine", "--jobs", "1")
     assert finished.status == 0 and "toy: 2 published numbers (2 match)" in finished.out
     assert drawn.count(1) == 40 + SLICE
+
+
+def test_check_takes_a_data_sets_name_unless_a_file_has_it(gofkit, counts):
+    report = gk.check(gk.fit("steam ~ wind", gk.datasets.load("steam")), n_resamples=99, rng=1)
+    os.mkdir("steam")
+    assert gofkit("check", "steam", "steam ~ wind", *QUICK).out.startswith(str(report))
+    counts.to_csv("beetles", index=False)
+    assert gofkit("check", "beetles", "Fälle ~ days", *QUICK).status == 0
+
+
+def test_check_reads_a_stata_file_with_or_without_its_labels(gofkit):
+    file = str(ROOT / "tests/tables/files/trial.dta")
+    for flags, term in [([], "arm[T.low]"), (["--no-value-labels"], "arm")]:
+        assert gofkit("check", file, "post ~ arm", *flags, *QUICK, "-o", "r.json").status == 0
+        assert term in json.loads(Path("r.json").read_bytes())["model"]["params"]
+
+
+def test_every_example_of_check_runs_as_typed_without_the_network(gofkit, monkeypatch):
+    monkeypatch.setattr("gofkit.datasets.catalogue.fetch", pytest.fail)
+    pages = [ROOT / "README.md", *ROOT.glob("book/reference/*.md")]
+    texts = [gofkit("check", "--help").out, *(page.read_text("utf-8") for page in pages)]
+    for notebook in ROOT.glob("book/*/*.ipynb"):
+        texts += ["".join(cell["source"]) for cell in json.loads(notebook.read_bytes())["cells"]]
+    examples = re.findall(r"^ *gofkit (check .*)", "\n".join(texts), re.M)
+    assert len(examples) >= 5
+    for example in set(examples):
+        done = gofkit(*shlex.split(example))
+        assert (done.status, done.err) == (0, ""), example

@@ -5,7 +5,9 @@ import datetime
 import io
 import re
 from functools import partial
+from pathlib import Path
 
+import ipywidgets
 import pandas as pd
 import pytest
 
@@ -24,6 +26,10 @@ def form(monkeypatch):
 
 def send(form, content, name="mine.csv"):
     content = content.encode() if isinstance(content, str) else content
+    if ipywidgets.__version__.startswith("7."):  # as on Colab
+        state = {"metadata": [{"name": name}], "data": [content]}
+        form.upload.set_state(state | {"_counter": form.upload._counter + 1})
+        return
     when = datetime.datetime(2024, 1, 1, tzinfo=datetime.UTC)
     sent = {"name": name, "type": "", "size": len(content), "last_modified": when}
     form.upload.value = [{**sent, "content": memoryview(content)}]
@@ -110,3 +116,15 @@ def test_a_workbooks_sheets_are_offered(form):
     send(form, saved.getvalue(), "mine.xlsx")
     form.reading["sheet"].value = "old"
     assert form.predictors.options == ("old steam", "old temperature", "old wind")
+
+
+def test_an_r_workspaces_tables_are_offered(form):
+    send(form, (Path(__file__).parents[1] / "tables/files/workspace.RData").read_bytes(), "w.RData")
+    assert "categories" in form.panel.value
+    form.reading["sheet"].value = "grid"
+    assert form.predictors.options == ("x", "y")
+
+
+def test_an_upload_is_understood_as_ipywidgets_7_gives_it():
+    value = {"mine.csv": {"metadata": {"name": "mine.csv"}, "content": b"x\n1\n"}}
+    assert _own_data.uploaded(value) == _own_data.Upload("mine.csv", b"x\n1\n")
