@@ -18,7 +18,13 @@ from gofkit.models.fitting.resampling import (
     replicate,
     resample_counts,
 )
-from gofkit.options import check_resamples, Seed, check_choice, check_count, check_fraction, generator
+from gofkit.options import (
+    Seed,
+    check_choice,
+    check_fraction,
+    check_resamples,
+    generator,
+)
 from gofkit.results import Result, monte_carlo
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, Model, RegressionModel, as_model
 from gofkit.models.families import MULTIVARIATE
 from gofkit.models.fitting.resampling import parametric_bootstrap, resample_counts
-from gofkit.options import check_resamples, Seed, check_choice, check_count, dimensions, generator
+from gofkit.options import Seed, check_choice, check_count, check_resamples, dimensions, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 if TYPE_CHECKING:

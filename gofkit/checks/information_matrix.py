@@ -20,7 +20,7 @@ from gofkit.checks.auxiliary import NEGLIGIBLE, centred_basis, products
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel, as_linear
 from gofkit.models.fitting.resampling import parametric_bootstrap
-from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
+from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, tail_area
 
 __all__ = ["InformationMatrixResult", "information_matrix_test"]

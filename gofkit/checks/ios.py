@@ -10,7 +10,7 @@ from gofkit.arrays import Array, solve_symmetric
 from gofkit.errors import GofkitError, NotApplicable, label_text
 from gofkit.models import Fits, Model, as_model
 from gofkit.models.fitting.resampling import parametric_bootstrap
-from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
+from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo
 
 if TYPE_CHECKING:

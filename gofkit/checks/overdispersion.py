@@ -12,7 +12,7 @@ from gofkit.models.families import find_family
 from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.models.fitting.solver import Problems, maximise
-from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
+from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 __all__ = ["OverdispersionResult", "overdispersion_test"]

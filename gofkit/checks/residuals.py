@@ -11,7 +11,7 @@ from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel
 from gofkit.models.fitting.closed_forms import Linear
 from gofkit.models.fitting.resampling import parametric_bootstrap
-from gofkit.options import check_resamples, check_count, check_fraction, own_stream
+from gofkit.options import check_fraction, check_resamples, own_stream
 
 MOST_RANKS = 600  # A Q-Q plot cannot show more points than this apart.
 TREND_CELLS = 200

@@ -5,7 +5,7 @@ import numpy as np
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
 from gofkit.models.fitting.resampling import Statistic, parametric_bootstrap
-from gofkit.options import check_resamples, Seed, check_choice, check_count, generator
+from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 SMALLEST_EXPECTED_COUNT = 5

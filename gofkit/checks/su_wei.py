@@ -9,7 +9,7 @@ from gofkit.arrays import Array
 from gofkit.checks.residual_sums import as_glm, hat_factor, ratio
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
-from gofkit.options import check_resamples, Seed, check_count, generator, own_stream
+from gofkit.options import Seed, check_resamples, generator, own_stream
 from gofkit.progress import progress_bar
 from gofkit.results import Result, monte_carlo
 

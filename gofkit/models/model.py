@@ -9,14 +9,14 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.display import as_html, as_plain_text
 from gofkit.errors import name_rows
-from gofkit.models.fitting.closed_forms import Linear
-from gofkit.models.formulas.design import Design
 from gofkit.models.families import Family
+from gofkit.models.fitting.closed_forms import Linear
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.fitting.likelihood import Likelihood
 from gofkit.models.fitting.regression import Regression
-from gofkit.tables.rows import Rows
+from gofkit.models.formulas.design import Design
 from gofkit.options import Seed, check_count, generator
+from gofkit.tables.rows import Rows
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

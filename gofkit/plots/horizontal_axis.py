@@ -8,8 +8,8 @@ from pandas.api import types
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import RegressionModel
-from gofkit.tables.rows import as_numbers
 from gofkit.options import check_choice
+from gofkit.tables.rows import as_numbers
 
 KINDS = ("points", "groups", "time")
 

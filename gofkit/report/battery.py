@@ -12,7 +12,7 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable, warn
 from gofkit.models import Fits, Model, as_model
 from gofkit.models.fitting.resampling import parametric_bootstrap
-from gofkit.options import check_resamples, Seed, check_count, generator
+from gofkit.options import Seed, check_resamples, generator
 from gofkit.report.aspects import ASPECTS, Aspect
 from gofkit.report.calibration import calibrate
 from gofkit.report.report import Report

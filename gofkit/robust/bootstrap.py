@@ -9,9 +9,16 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, warn
 from gofkit.models import as_linear, as_regression
-from gofkit.models.model import RegressionModel
 from gofkit.models.fitting.resampling import replicate
-from gofkit.options import check_resamples, Seed, check_choice, check_count, check_fraction, generator
+from gofkit.models.model import RegressionModel
+from gofkit.options import (
+    Seed,
+    check_choice,
+    check_count,
+    check_fraction,
+    check_resamples,
+    generator,
+)
 from gofkit.robust import schemes
 from gofkit.robust.clusters import cluster_codes
 from gofkit.robust.refit import Estimates

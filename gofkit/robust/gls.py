@@ -8,11 +8,11 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import as_linear
-from gofkit.tables.rows import Rows, as_numbers
 from gofkit.options import check_fraction, dimensions
 from gofkit.robust.inference import tabulate
 from gofkit.robust.refit import Refit, fitted_values, without_offset
 from gofkit.robust.sandwich import named_covariance
+from gofkit.tables.rows import Rows, as_numbers
 
 __all__ = ["gls"]
 

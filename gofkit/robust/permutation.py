@@ -12,9 +12,9 @@ from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import as_regression
 from gofkit.models.fitting.basis import Basis
-from gofkit.models.model import RegressionModel
 from gofkit.models.fitting.resampling import replicate
-from gofkit.options import check_resamples, Seed, check_count, generator
+from gofkit.models.model import RegressionModel
+from gofkit.options import Seed, check_resamples, generator
 from gofkit.results import monte_carlo, strength
 from gofkit.robust.f_statistics import Comparison, UserStatistic, choose_statistic
 from gofkit.robust.hypothesis import TermsResult

@@ -9,8 +9,8 @@ from scipy import linalg
 from gofkit.arrays import Array
 from gofkit.errors import NotApplicable, warn
 from gofkit.models import as_regression
-from gofkit.models.summaries.leverage import has_free_scale, scale_correction, weighted_fit
 from gofkit.models.model import RegressionModel
+from gofkit.models.summaries.leverage import has_free_scale, scale_correction, weighted_fit
 from gofkit.options import check_choice, check_flag
 from gofkit.robust.clusters import cluster_codes
 

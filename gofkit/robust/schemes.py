@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.model import RegressionModel
 from gofkit.models.fitting.resampling import evaluate, random_positions, resample_counts
+from gofkit.models.model import RegressionModel
 from gofkit.robust.refit import without_offset
 
 # From a number of replicates to their coefficients. NaN marks a sample that has no fit.

@@ -18,8 +18,9 @@ from gofkit.errors import GofkitError
 from gofkit.models import RegressionModel
 from gofkit.models.families import find_family
 from gofkit.models.fitting.from_formula import fit_design
-from gofkit.tables.rows import Rows
+from gofkit.models.formulas.terms import Columns
 from gofkit.studies.design import Scenario
+from gofkit.tables.rows import Rows
 
 INTERCEPT, SLOPE = 2.0, 0.5
 GROUP_SIZE = 5
@@ -97,10 +98,9 @@ class Failure:
         table = pd.DataFrame({"x": x, "y": y, "group": pd.Categorical(groups(n) + 1)})
         model = fit_design(
             y,
-            np.column_stack([np.ones(n), x]),
+            Columns.of(np.column_stack([np.ones(n), x]), ["Intercept", "x"]),
             find_family("normal", None),
-            columns=["Intercept", "x"],
-            rows=Rows(table, np.ones(n, dtype=bool)),
+            rows=Rows.all_of(table),
         )
         return replace(model, formula="y ~ x")
 

@@ -11,7 +11,6 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError, name_rows, suggestion
 from gofkit.options import dimensions
 
-
 FROM_ARRAYS = "This model was fitted from arrays, so give {role} as an array too."
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gofkit.errors import GofkitError, GofkitWarning, label_text
-from gofkit.models.names import quote
+from gofkit.models.formulas.names import quote
 from gofkit.report import Report
 from gofkit.tables.read import read_table
 from gofkit.widgets.mechanism.markup import render

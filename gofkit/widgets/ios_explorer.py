@@ -14,8 +14,8 @@ from gofkit.checks.ios import CONTRIBUTIONS, observed_contributions
 from gofkit.display import format_pvalue
 from gofkit.models import Fits
 from gofkit.models.families import Predictors
-from gofkit.models.model import RegressionModel
 from gofkit.models.fitting.resampling import replicate, simulator
+from gofkit.models.model import RegressionModel
 from gofkit.plots.null import draw_simulated
 from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED
 from gofkit.results import monte_carlo, strength

@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 
 import gofkit as gk
 from gofkit.checks.ios import exact_contributions
-from gofkit.models import fit_arrays, leave_one_out
+from gofkit.models import fit_arrays
+from gofkit.models.fitting import leave_one_out
 from gofkit.results import monte_carlo
 
 

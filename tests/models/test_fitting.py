@@ -245,7 +245,7 @@ POISSON, BINOMIAL = {"family": "poisson"}, {"family": "binomial", "trials": "m"}
         ("count ~ x", {**POISSON, "offset": [1, 2]}, None, "offset has 2 values"),
         ("count ~ x", {**POISSON, "offset": pd.Series(range(40))}, None, "row labels of offset"),
         ("y + z + I(y - z) ~ 1", {"family": "multivariate_normal"}, None, "singular covariance"),
-        ("y + g ~ 1", {"family": "multivariate_normal"}, None, "must be numbers"),
+        ("y + g ~ 1", {"family": "multivariate_normal"}, None, "'g' must hold finite numbers"),
         ("y + z ~ 1", {"family": "multivariate_normal", "offset": "x"}, None, "takes no offset"),
     ],
 )

@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from gofkit.checks.ios import exact_contributions
-from gofkit.models import basis, fit_arrays, interpolation, solver
+from gofkit.models import fit_arrays
 from gofkit.models.families.rising import log_rising, rising_derivatives
+from gofkit.models.fitting import basis, interpolation, solver
 
 links = sm.families.links
 PEERS = {

@@ -8,10 +8,10 @@ from gofkit.models.families.exponential import Exponential
 from gofkit.models.families.gamma import Gamma
 from gofkit.models.families.heckman_willis import HeckmanWillis
 from gofkit.models.families.inverse_gaussian import InverseGaussian
+from gofkit.models.families.links import LINKS
 from gofkit.models.families.negative_binomial import NegativeBinomial
 from gofkit.models.families.normal import Lognormal, Normal
 from gofkit.models.families.poisson import Poisson
-from gofkit.models.families.links import LINKS
 from gofkit.options import check_choice
 
 __all__ = ["Derivatives", "Family", "Predictors"]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.fitting.basis import Basis
 from gofkit.models.families import Family, Predictors
 from gofkit.models.families.normal import Normal
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.regression import Regression
 
 

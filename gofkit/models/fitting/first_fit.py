@@ -4,10 +4,10 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
-from gofkit.models.formulas.design import Design
 from gofkit.models.fitting.regression import Regression
-from gofkit.tables.rows import Rows
 from gofkit.models.fitting.solver import Problems, newton
+from gofkit.models.formulas.design import Design
+from gofkit.tables.rows import Rows
 
 
 @np.errstate(all="ignore")

@@ -8,21 +8,25 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing
-from gofkit.models.fitting.closed_forms import make_regression
-from gofkit.models.formulas.design import Design, make_design
 from gofkit.models.families import MULTIVARIATE, Family, find_family
+from gofkit.models.fitting.closed_forms import make_regression
 from gofkit.models.fitting.first_fit import estimate
-from gofkit.models.formulas.parsing import Parsed, parse
-from gofkit.models.formulas.syntax import sides
-from gofkit.models.formulas.terms import Columns
-from gofkit.tables.frames import as_pandas
-from gofkit.tables.rows import snap_to_whole
-from gofkit.models.formulas.response import as_successes
-from gofkit.models.model import Model, RegressionModel
 from gofkit.models.fitting.multivariate import MultivariateNormal
 from gofkit.models.fitting.regression import Regression
-from gofkit.models.formulas.response import check_response, check_trials, check_varies, read_response
-from gofkit.tables.rows import Rows, as_numbers
+from gofkit.models.formulas.design import Design, make_design
+from gofkit.models.formulas.parsing import Parsed, parse
+from gofkit.models.formulas.response import (
+    as_successes,
+    check_response,
+    check_trials,
+    check_varies,
+    read_response,
+)
+from gofkit.models.formulas.syntax import sides
+from gofkit.models.formulas.terms import Columns
+from gofkit.models.model import Model, RegressionModel
+from gofkit.tables.frames import as_pandas
+from gofkit.tables.rows import Rows, as_numbers, snap_to_whole
 
 
 def fit(

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofkit.arrays import Array, blocks
+from gofkit.models.families import Predictors
 from gofkit.models.fitting import interpolation
 from gofkit.models.fitting.basis import Basis
-from gofkit.models.families import Predictors
 from gofkit.models.fitting.solver import Problems, maximise
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.fitting import leave_one_out
-from gofkit.models.fitting.basis import Basis
 from gofkit.models.families import Family, Predictors
 from gofkit.models.families.base import Derivatives
+from gofkit.models.fitting import leave_one_out
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.likelihood import Likelihood
 from gofkit.models.fitting.solver import Problems, hold_at_bound, maximise
 

@@ -7,7 +7,7 @@ import numpy as np
 from gofkit.arrays import Array, blocks
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.model import Model
-from gofkit.options import check_resamples, check_count, own_stream
+from gofkit.options import check_resamples, own_stream
 from gofkit.progress import progress_bar
 
 # From a batch of fits to one value, or one array of values, for each. NaN marks a failure.

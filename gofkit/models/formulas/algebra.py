@@ -139,14 +139,16 @@ class Algebra:
         while _sign(last) in ("+", "-") and last is not None:
             last = last.args[-1]
         first = "" if last is None or self._written(last) in ("1", ".") else self._written(last)
-        intercept = " To remove the intercept, write - 1 outside all brackets." if name == "1" else ""
+        intercept = (
+            " To remove the intercept, write - 1 outside all brackets." if name == "1" else ""
+        )
         yield (
             f"In a formula a minus sign removes a term, and - {name} removes nothing. For "
             f"arithmetic, write I({f'{first} - {name}'.strip()}).{intercept}"
         )
 
     def _terms(self, node: Any) -> set[str]:
-        context = self.context | {"__formulaic_variables_used_lhs__": []}
+        context: dict[str, Any] = self.context | {"__formulaic_variables_used_lhs__": []}
         terms = node.to_terms(context=context) if _sign(node) else node.to_terms()
         ordered = (sorted(f.expr for f in term.factors if f.expr != "1") for term in terms)
         return {":".join(factors) or "1" for factors in ordered}

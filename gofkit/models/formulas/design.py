@@ -124,16 +124,20 @@ def _explain_repeats(columns: Columns, r: Array, kept: Array) -> list[str]:
     term_of = {j: term for term, places in columns.terms.items() for j in places}
     sizes, notes = np.linalg.norm(r, axis=0), []
     shares = np.abs(np.linalg.lstsq(r[:, kept] / sizes[kept], r[:, ~kept])[0])
-    for term in dict.fromkeys(term_of[j] for j in np.flatnonzero(~kept)):
-        own = np.array([term_of[j] == term for j in np.flatnonzero(~kept)])
+    for term in dict.fromkeys(term_of[j] for j in np.flatnonzero(~kept).tolist()):
+        own = np.array([term_of[j] == term for j in np.flatnonzero(~kept).tolist()])
         lost = np.flatnonzero(~kept)[own]
         varies = np.ptp(columns.matrix[:, lost], axis=0) > 0
-        involved = np.flatnonzero(kept)[((shares[:, own] > 1e-6 * sizes[lost]) & varies).any(axis=1)]
+        involved = np.flatnonzero(kept)[
+            ((shares[:, own] > 1e-6 * sizes[lost]) & varies).any(axis=1)
+        ]
         others = list(dict.fromkeys(term_of[j] for j in involved if term_of[j] != "Intercept"))
         numeric = [other for other in others if other not in columns.factors]
         if term not in columns.factors or (numeric and ":" not in term):
             raise GofkitError(_collinear(term, numeric if term in columns.factors else others))
-        factors = {k: v for each in (term, *others) for k, v in columns.factors.get(each, {}).items()}
+        factors = {
+            k: v for each in (term, *others) for k, v in columns.factors.get(each, {}).items()
+        }
         cause = (
             missing_combinations(columns.factors[term])
             or nesting(factors)

@@ -63,7 +63,9 @@ def refuse_numbers_as_text(name: str, values: pd.Series, labels: pd.Index) -> No
 
 def spelling(level: object) -> str:
     """A level without its letter case, spaces, last full stop, or way of encoding accents."""
-    visible = (c for c in unicodedata.normalize("NFKC", str(level)) if unicodedata.category(c) != "Cf")
+    visible = (
+        c for c in unicodedata.normalize("NFKC", str(level)) if unicodedata.category(c) != "Cf"
+    )
     return "".join("".join(visible).casefold().split()).rstrip(".")
 
 

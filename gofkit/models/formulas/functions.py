@@ -57,7 +57,9 @@ def log(values: Any, base: float | None = None) -> Any:
 
 
 @stateful_transform
-def cut(values: Any, breaks: Any, right: bool = True, labels: Any = None, _state: Any = None) -> Any:
+def cut(
+    values: Any, breaks: Any, right: bool = True, labels: Any = None, _state: Any = None
+) -> Any:
     if "breaks" not in _state:
         _state["breaks"] = pd.cut(values, breaks, right=right, retbins=True)[1]
     found = pd.Series(pd.cut(values, _state["breaks"], right=right, labels=labels))

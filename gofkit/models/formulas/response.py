@@ -6,8 +6,8 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, name_rows
 from gofkit.models.families import Family
-from gofkit.tables.rows import Rows, as_numbers, snap_to_whole
 from gofkit.models.formulas.factors import spelling
+from gofkit.tables.rows import Rows, as_numbers, snap_to_whole
 
 SUCCESS_WORDS = {"yes", "y", "true", "t", "success", "1", "ja", "oui", "si", "sí", "wahr", "vrai"}
 

@@ -19,7 +19,9 @@ def depths(text: str) -> Iterator[tuple[int, str, int]]:
 
 
 def split(text: str, operator: str) -> list[str]:
-    cuts = [place for place, character, depth in depths(text) if character == operator and not depth]
+    cuts = [
+        place for place, character, depth in depths(text) if character == operator and not depth
+    ]
     ends = zip([-1, *cuts], [*cuts, len(text)], strict=True)
     return [text[start + 1 : end].strip() for start, end in ends]
 

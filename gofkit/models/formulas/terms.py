@@ -41,7 +41,9 @@ class Encoding:
             if word in self.levels:
                 values[word] = _with_levels(values[word], self.levels[word], code, rows)
             elif _is_factor(values[word]):
-                values[word] = as_numbers(_series(values[word]).set_axis(rows.index), repr(code.label))
+                values[word] = as_numbers(
+                    _series(values[word]).set_axis(rows.index), repr(code.label)
+                )
         matrix = _materialise(self.spec, values, rows, self.aliases)
         return matrix.to_numpy(dtype=float), _offset(self.offsets, rows)
 
@@ -183,7 +185,9 @@ def _twins(code: Code, rows: Rows) -> list[str]:
 def _idle_levels(code: Code, declared: pd.Series, used: pd.Series) -> list[str]:
     notes, levels = [], used.cat.categories.tolist()
     if unused := declared.cat.categories.difference(levels, sort=False).tolist():
-        notes.append(f"No row used has {code.label} = {listing(unused)}: there is no such estimate.")
+        notes.append(
+            f"No row used has {code.label} = {listing(unused)}: there is no such estimate."
+        )
     if len(levels) == 1:
         notes.append(f"{code.label} is {levels[0]!r} in every row used, so it has no effect.")
     return notes
@@ -191,7 +195,9 @@ def _idle_levels(code: Code, declared: pd.Series, used: pd.Series) -> list[str]:
 
 def _offset(codes: list[Code], rows: Rows) -> Array | None:
     columns = (as_column(code.evaluate(rows), code, rows) for code in codes)
-    return np.sum([as_numbers(each, repr(each.name)) for each in columns], axis=0) if codes else None
+    return (
+        np.sum([as_numbers(each, repr(each.name)) for each in columns], axis=0) if codes else None
+    )
 
 
 def _materialise(spec: Any, values: dict[str, Any], rows: Rows, aliases: Aliases) -> Any:

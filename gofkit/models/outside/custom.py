@@ -9,12 +9,12 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
-from gofkit.models.outside.custom_likelihood import Custom, RowFunction, Sampler
 from gofkit.models.fitting.from_formula import check_enough_rows
-from gofkit.models.model import Model
-from gofkit.tables.rows import Rows, as_numbers
 from gofkit.models.fitting.solver import Problems, newton
+from gofkit.models.model import Model
+from gofkit.models.outside.custom_likelihood import Custom, RowFunction, Sampler
 from gofkit.options import dimensions
+from gofkit.tables.rows import Rows, as_numbers
 
 # As a share of the change in a parameter that one row can detect. It balances the error of the
 # central difference against rounding.

@@ -8,8 +8,8 @@ from gofkit.checks import mardia
 from gofkit.checks.edf import anderson_darling, kolmogorov_smirnov
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, RegressionModel
-from gofkit.models.fitting.basis import Basis
 from gofkit.models.families import MULTIVARIATE
+from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.regression import Regression
 from gofkit.report.advice import Adviser
 from gofkit.report.aspects.base import (
