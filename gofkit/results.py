@@ -1,6 +1,7 @@
 """What every test returns, and the Monte Carlo p-value that many of them share."""
 
 from dataclasses import dataclass
+from functools import singledispatch
 from typing import TYPE_CHECKING, ClassVar, Literal, TypedDict
 
 import numpy as np
@@ -17,8 +18,24 @@ if TYPE_CHECKING:
 TIE_TOLERANCE = 1e-7
 
 
+@singledispatch
+def draw(result: object, ax: "Axes | None" = None) -> "Axes":
+    """Each file in `gofkit.plots` registers here the figure of its type of result."""
+    raise TypeError(f"No figure is registered for {type(result).__name__}.")
+
+
+class Drawable:
+    """Gives `plot`, which loads matplotlib only when it is called."""
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result on `ax`, or in a new figure, where a second panel may join it."""
+        import gofkit.plots.registered  # noqa: F401
+
+        return draw(self, ax)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Result:
+class Result(Drawable):
     """The outcome of a test.
 
     Attributes
@@ -67,12 +84,6 @@ class Result:
             if self.conservative_pvalue is not None:
                 facts.append(("conservative p-value", format_pvalue(self.conservative_pvalue)))
         return facts
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the statistic against its null distribution, on `ax` or in a new figure."""
-        from gofkit.plots.null import plot_null
-
-        return plot_null(self, ax)
 
     def __repr__(self) -> str:
         return as_plain_text(self.name, self.facts(), (self.meaning, *self.notes))

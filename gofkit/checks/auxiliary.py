@@ -1,7 +1,6 @@
 """The auxiliary regression of squared residuals, which the tests of constant variance share."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import linalg
@@ -10,9 +9,6 @@ from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
 from gofkit.results import Result, tail_area
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # A direction this small, among columns of mean square about 1, is rounding error.
 NEGLIGIBLE = 1e-7
@@ -32,12 +28,6 @@ class VarianceResult(Result):
 
     symbol = "LM"
     question = "that the error variance changes with the covariates"
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the auxiliary regression on `ax`, or in a new figure beside the null density."""
-        from gofkit.plots.auxiliary import plot_auxiliary
-
-        return plot_auxiliary(self, ax)
 
 
 def centred_basis(columns: Array) -> Array:

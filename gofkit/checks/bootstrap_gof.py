@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -26,9 +26,6 @@ from gofkit.options import (
     generator,
 )
 from gofkit.results import Result, monte_carlo
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["BootstrapGOFResult", "bootstrap_gof_test", "gof_variance"]
 
@@ -72,12 +69,6 @@ class BootstrapGOFResult(Result):
     @property
     def meaning(self) -> str:
         return f"{super().meaning} The residuals' kurtosis is {self.kurtosis:.2f}; a normal's is 3."
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the resampled values, their interval and 2n, on `ax` or in a new figure."""
-        from gofkit.plots.bootstrap_gof import plot_bootstrap_gof
-
-        return plot_bootstrap_gof(self, ax)
 
 
 def bootstrap_gof_test(

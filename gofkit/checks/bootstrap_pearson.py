@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,6 @@ from gofkit.models.families import MULTIVARIATE
 from gofkit.models.fitting.resampling import parametric_bootstrap, resample_counts
 from gofkit.options import Seed, check_choice, check_count, check_resamples, dimensions, generator
 from gofkit.results import Result, monte_carlo, tail_area
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["BootstrapPearsonResult", "bootstrap_pearson_test"]
 
@@ -47,12 +44,6 @@ class BootstrapPearsonResult(Result):
 
     symbol = "Q"
     question = "against the shape of the model's distribution"
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the bin counts on `ax`, or in a new figure beside the null distribution."""
-        from gofkit.plots.bootstrap_pearson import plot_bootstrap_pearson
-
-        return plot_bootstrap_pearson(self, ax)
 
 
 def bootstrap_pearson_test(

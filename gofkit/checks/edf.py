@@ -1,7 +1,7 @@
 """Tests based on the empirical distribution function: Anderson-Darling and Kolmogorov-Smirnov."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,6 @@ from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, generator
 from gofkit.results import Result, monte_carlo
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 __all__ = ["EDFResult", "edf_test"]
 
 
@@ -27,12 +24,6 @@ class EDFResult(Result):
     uniforms: pd.Series
 
     question = "against the shape of the model's distribution"
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the empirical cdf on `ax`, or in a new figure beside the null distribution."""
-        from gofkit.plots.edf import plot_edf
-
-        return plot_edf(self, ax)
 
 
 def edf_test(

@@ -1,7 +1,7 @@
 """The Hosmer-Lemeshow test, and Surjanovic, Lockhart and Loughin's form of it for any GLM."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,6 @@ from gofkit.errors import GofkitError, NotApplicable, listing, with_article
 from gofkit.models import Fits, RegressionModel
 from gofkit.options import check_choice, check_count
 from gofkit.results import Result, tail_area
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["HosmerLemeshowResult", "generalized_statistic", "hosmer_lemeshow_test"]
 
@@ -61,12 +58,6 @@ class HosmerLemeshowResult(Result):
 
     def facts(self) -> list[tuple[str, str]]:
         return [*super().facts(), ("groups", str(self.groups))]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the groups' residuals on `ax`, or in a new figure beside their totals."""
-        from gofkit.plots.hosmer_lemeshow import plot_hosmer_lemeshow
-
-        return plot_hosmer_lemeshow(self, ax)
 
 
 def hosmer_lemeshow_test(

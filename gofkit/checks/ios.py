@@ -1,7 +1,7 @@
 """Presnell and Boos's in-and-out-of-sample (IOS) test, for any likelihood."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,6 @@ from gofkit.models import Fits, Model, as_model
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["IOSResult", "ios_test"]
 
@@ -44,12 +41,6 @@ class IOSResult(Result):
             f"{super().meaning} Row {label_text(largest.index[0])} contributes most to the "
             f"statistic ({largest.iloc[0] / self.statistic:.0%})."
         )
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the contributions on `ax`, or in a new figure beside the null distribution."""
-        from gofkit.plots.ios import plot_ios
-
-        return plot_ios(self, ax)
 
 
 def ios_test(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from gofkit.models import RegressionModel
 from gofkit.options import check_fraction
 from gofkit.progress import progress_bar
 from gofkit.results import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["StuteZhuResult", "stute_zhu_test"]
 
@@ -58,12 +55,6 @@ class StuteZhuResult(Result):
     def facts(self) -> list[tuple[str, str]]:
         used = {"bandwidth": self.bandwidth, "upper quantile": self.upper_quantile}
         return [*super().facts(), *((name, f"{value:.3g}") for name, value in used.items())]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the process among paths of Brownian motion, on `ax` or in a new figure."""
-        from gofkit.plots.cumulative import plot_stute_zhu
-
-        return plot_stute_zhu(self, ax)
 
 
 def stute_zhu_test(

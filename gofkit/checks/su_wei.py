@@ -1,7 +1,7 @@
 """Su and Wei's test: the largest cumulative sum of residuals over the covariates."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,6 @@ from gofkit.models import RegressionModel
 from gofkit.options import Seed, check_resamples, generator, own_stream
 from gofkit.progress import progress_bar
 from gofkit.results import Result, monte_carlo
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["SuWeiResult", "su_wei_test"]
 
@@ -52,12 +49,6 @@ class SuWeiResult(Result):
 
     symbol = "largest sum"
     question = "of a trend in the residuals"
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the process among its null paths on `ax`, or beside the null distribution."""
-        from gofkit.plots.cumulative import plot_su_wei
-
-        return plot_su_wei(self, ax)
 
 
 def su_wei_test(model: Any, *, n_resamples: int = 3999, rng: Seed = None) -> SuWeiResult:

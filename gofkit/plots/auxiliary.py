@@ -7,8 +7,10 @@ from gofkit.checks.auxiliary import VarianceResult
 from gofkit.display import format_pvalue
 from gofkit.plots.null import plot_null
 from gofkit.plots.style import BLUE, GREY, RED, new_panels
+from gofkit.results import draw
 
 
+@draw.register
 def plot_auxiliary(result: VarianceResult, ax: Axes | None = None) -> Axes:
     if ax is None:
         ax, beside = new_panels(2)

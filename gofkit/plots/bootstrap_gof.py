@@ -6,8 +6,10 @@ from matplotlib.axes import Axes
 from gofkit.checks.bootstrap_gof import BootstrapGOFResult
 from gofkit.plots.null import headline
 from gofkit.plots.style import BLUE, INK, RED, SKY, new_panels
+from gofkit.results import draw
 
 
+@draw.register
 def plot_bootstrap_gof(result: BootstrapGOFResult, ax: Axes | None = None) -> Axes:
     ax = ax or new_panels()[0]
     values = result.null_distribution

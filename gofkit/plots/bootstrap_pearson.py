@@ -7,8 +7,10 @@ from gofkit.arrays import Array
 from gofkit.checks.bootstrap_pearson import BootstrapPearsonResult
 from gofkit.plots.null import plot_null
 from gofkit.plots.style import INK, SKY, new_panels
+from gofkit.results import draw
 
 
+@draw.register
 def plot_bootstrap_pearson(result: BootstrapPearsonResult, ax: Axes | None = None) -> Axes:
     if ax is None:
         ax, beside = new_panels(2)

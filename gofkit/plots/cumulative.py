@@ -8,10 +8,12 @@ from gofkit.checks.stute_zhu import StuteZhuResult
 from gofkit.checks.su_wei import PATHS_KEPT, SuWeiResult
 from gofkit.plots.null import headline, plot_null
 from gofkit.plots.style import GREY, RED, SKY, as_text, new_panels
+from gofkit.results import draw
 
 MOST_POINTS = 2000
 
 
+@draw.register
 def plot_su_wei(result: SuWeiResult, ax: Axes | None = None) -> Axes:
     if ax is None:
         ax, beside = new_panels(2)
@@ -30,6 +32,7 @@ def plot_su_wei(result: SuWeiResult, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@draw.register
 def plot_stute_zhu(result: StuteZhuResult, ax: Axes | None = None) -> Axes:
     """The null paths only illustrate. The p-value does not use them, so they never change."""
     ax = ax or new_panels()[0]

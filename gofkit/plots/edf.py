@@ -6,8 +6,10 @@ from matplotlib.axes import Axes
 from gofkit.checks.edf import EDFResult
 from gofkit.plots.null import plot_null
 from gofkit.plots.style import BLUE, GREY, new_panels
+from gofkit.results import draw
 
 
+@draw.register
 def plot_edf(result: EDFResult, ax: Axes | None = None) -> Axes:
     if ax is None:
         ax, beside = new_panels(2)

@@ -8,10 +8,12 @@ from matplotlib.ticker import MaxNLocator
 from gofkit.checks.hosmer_lemeshow import HosmerLemeshowResult
 from gofkit.display import format_pvalue
 from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, new_panels
+from gofkit.results import draw
 
 GROUP_AXIS = "group, from low fitted values to high"
 
 
+@draw.register
 def plot_hosmer_lemeshow(result: HosmerLemeshowResult, ax: Axes | None = None) -> Axes:
     if ax is None:
         beside, ax = new_panels(2)

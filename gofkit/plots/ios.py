@@ -8,10 +8,12 @@ from gofkit.checks.ios import IOSResult
 from gofkit.errors import label_text
 from gofkit.plots.null import plot_null
 from gofkit.plots.style import BLUE, GREY, RED, as_text, new_panels
+from gofkit.results import draw
 
 MOST_STEMS = 2_000
 
 
+@draw.register
 def plot_ios(result: IOSResult, ax: Axes | None = None) -> Axes:
     if ax is None:
         ax, beside = new_panels(2)

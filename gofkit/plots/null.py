@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from gofkit.arrays import Array
 from gofkit.display import format_pvalue
 from gofkit.plots.style import BLUE, RED, SKY, new_panels
-from gofkit.results import Result
+from gofkit.results import Result, draw
 
 
+@draw.register
 def plot_null(result: Result, ax: Axes | None = None) -> Axes:
     """The simulated statistics, or else the chi-squared or F density, and the observed value."""
     ax = ax or new_panels()[0]

@@ -1,0 +1,13 @@
+"""Importing this registers the figure of every type of result, for ``result.plot()``."""
+
+from gofkit.plots import (  # noqa: F401
+    auxiliary,
+    bootstrap_gof,
+    bootstrap_pearson,
+    cumulative,
+    edf,
+    hosmer_lemeshow,
+    ios,
+    null,
+    robust,
+)
