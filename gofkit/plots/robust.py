@@ -5,13 +5,16 @@ from matplotlib.axes import Axes
 
 from gofkit.errors import label_text
 from gofkit.plots.style import BLUE, INK, RED, SKY, as_text, new_panels
-from gofkit.robust.bootstrap import Bootstrap
+from gofkit.results import draw
+from gofkit.robust.bootstrap import CoefficientDraws
 from gofkit.robust.huber import HuberFit
 
 ROWS_NAMED = 3
 
 
-def plot_bootstrap(result: Bootstrap, coefficient: str, ax: Axes | None = None) -> Axes:
+@draw.register
+def plot_bootstrap(chosen: CoefficientDraws, ax: Axes | None = None) -> Axes:
+    result, coefficient = chosen.result, chosen.coefficient
     ax = ax or new_panels()[0]
     draws, row = result.draws[coefficient].to_numpy(), result.table.loc[coefficient]
     # The end bars collect the far tails, which would otherwise squash the rest.
@@ -31,6 +34,7 @@ def plot_bootstrap(result: Bootstrap, coefficient: str, ax: Axes | None = None) 
     return ax
 
 
+@draw.register
 def plot_huber(result: HuberFit, ax: Axes | None = None) -> Axes:
     ax = ax or new_panels()[0]
     fitted, weights = result.fitted.to_numpy(), result.weights.to_numpy()

@@ -19,6 +19,7 @@ from gofkit.options import (
     check_resamples,
     generator,
 )
+from gofkit.results import Drawable
 from gofkit.robust import schemes
 from gofkit.robust.clusters import cluster_codes
 from gofkit.robust.refit import Estimates
@@ -73,11 +74,17 @@ class Bootstrap(Estimates):
 
     def plot(self, ax: "Axes | None" = None, *, coefficient: str | None = None) -> "Axes":
         """Draw one coefficient's draws, estimate and interval. The default is the last one."""
-        from gofkit.plots.robust import plot_bootstrap
-
         coefficient = self.draws.columns[-1] if coefficient is None else coefficient
         check_choice("coefficient", coefficient, list(self.draws.columns))
-        return plot_bootstrap(self, coefficient, ax)
+        return CoefficientDraws(self, coefficient).plot(ax)
+
+
+@dataclass(frozen=True)
+class CoefficientDraws(Drawable):
+    """The part of a bootstrap that one figure shows."""
+
+    result: Bootstrap
+    coefficient: str
 
 
 def bootstrap(

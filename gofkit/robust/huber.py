@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,12 +12,10 @@ from gofkit.errors import GofkitError, NotApplicable, name_rows, warn
 from gofkit.models import as_linear
 from gofkit.models.fitting.basis import Basis
 from gofkit.options import check_fraction
+from gofkit.results import Drawable
 from gofkit.robust.inference import tabulate
 from gofkit.robust.refit import Refit, fitted_values, without_offset
 from gofkit.robust.sandwich import named_covariance
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["HuberFit", "huber"]
 
@@ -26,16 +24,10 @@ MOST_STEPS = 1_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class HuberFit(Refit):
+class HuberFit(Refit, Drawable):
     """Has `table`, `params`, `fitted`, `covariance`, `scale`, and each row's final `weights`."""
 
     weights: pd.Series
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each row's weight against its fitted value, and name the lightest rows."""
-        from gofkit.plots.robust import plot_huber
-
-        return plot_huber(self, ax)
 
 
 def huber(
