@@ -8,8 +8,9 @@ Each package imports only from those above it here, but for ``result.plot()``:
     models, datasets    fitted models and the batched solver; the book's data and users' files
     checks, robust      tests of fit, and what to do after a failure
     studies             simulation designs and their runner
+    diagnosis           every test that applies, the findings and their cures
     plots               figures
-    report              `check`: every test that applies, as a document
+    report              `check`, and its diagnosis as words and documents
     widgets, course     dashboards, lectures and coursework
     cli                 the `gofkit` command
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # Discrete data give exact ties, which refits reproduce only to about this many digits.
 TIE_TOLERANCE = 1e-7
+Tail = Literal["upper", "lower", "both"]
 
 
 @singledispatch
@@ -114,9 +115,7 @@ class MonteCarlo(TypedDict):
     conservative_pvalue: float
 
 
-def monte_carlo(
-    observed: float, simulated: Array, tail: Literal["upper", "both"] = "upper"
-) -> MonteCarlo:
+def monte_carlo(observed: float, simulated: Array, tail: Tail = "upper") -> MonteCarlo:
     """The p-value (1 + b) / (1 + B), ties counted. A value that is not finite is a failed refit."""
     null = simulated[np.isfinite(simulated)]
     n_failed = len(simulated) - len(null)
@@ -125,10 +124,10 @@ def monte_carlo(
             f"None of the {n_failed:,} simulated samples could be refitted: the model is too rich "
             "for so little data. Use fewer terms, or merge rare levels."
         )
-    slack = TIE_TOLERANCE * abs(observed) + 1e-12 * float(np.median(np.abs(null)))
-    extreme, sides = int((null >= observed - slack).sum()), 1
-    if tail == "both":
-        extreme, sides = min(extreme, int((null <= observed + slack).sum())), 2
+    slack = tie_slack(observed, null)
+    above, below = int((null >= observed - slack).sum()), int((null <= observed + slack).sum())
+    extreme = {"upper": above, "lower": below, "both": min(above, below)}[tail]
+    sides = 2 if tail == "both" else 1
     pvalue = min(1.0, sides * (1 + extreme) / (1 + len(null)))
     conservative = min(1.0, sides * (1 + extreme + n_failed) / (1 + len(simulated)))
     if n_failed:
@@ -144,6 +143,11 @@ def monte_carlo(
         n_failed=n_failed,
         conservative_pvalue=conservative,
     )
+
+
+def tie_slack(value: Array | float, null: Array) -> Array:
+    """How near to a value of a statistic another must be to tie with it."""
+    return TIE_TOLERANCE * np.abs(value) + 1e-12 * np.median(np.abs(null))
 
 
 def tail_area(statistic: float, df: int | tuple[int, int]) -> float:

@@ -2,7 +2,7 @@
 
 import sys
 
-from gofkit.report.operating_rates import FOLDER, studies
+from gofkit.diagnosis.operating_rates import FOLDER, studies
 from gofkit.studies.reproduction import run_studies
 
 if __name__ == "__main__":

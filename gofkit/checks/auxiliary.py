@@ -51,8 +51,8 @@ def products(columns: Array, user: str, way_out: str) -> Array:
 
 
 def lagrange_multiplier(squares: Array, explained: Array, studentize: bool = True) -> Array:
-    """n R^2, or half the explained sum of squares, for squared residuals that average 1."""
-    return explained / (squares.var(axis=-1) if studentize else 2)
+    """n R^2, or for squared residuals that average 1, half the explained sum of squares."""
+    return explained / (np.maximum(squares.var(axis=-1), 1e-300) if studentize else 2)
 
 
 def regress_squares(

@@ -9,8 +9,13 @@ import numpy as np
 from scipy import special
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    LINEAR,
+    require,
+)
+from gofkit.checks.quantile_residuals import kurtosis
 from gofkit.errors import NotApplicable
-from gofkit.models import Fits, RegressionModel, as_linear
+from gofkit.models import Fits, RegressionModel
 from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.resampling import (
     parametric_bootstrap,
@@ -29,6 +34,7 @@ from gofkit.results import Result, monte_carlo
 
 __all__ = ["BootstrapGOFResult", "bootstrap_gof_test", "gof_variance"]
 
+REQUIRES = (LINEAR,)
 LIBERAL = (
     "With 100 to 1,000 rows, this test rejects a true model about 9% of the time at the 5% level. "
     'method="monte_carlo" is exact.'
@@ -123,7 +129,7 @@ def bootstrap_gof_test(
     >>> round(result.statistic), result.expected, result.pvalue < 0.05
     (319, 72, True)
     """
-    model = as_linear(model, "The bootstrap test of Var[GOF]")
+    model = require(model, "The bootstrap test of Var[GOF]", REQUIRES)
     check_choice("method", method, ["percentile", "monte_carlo"])
     check_choice("scheme", scheme, SCHEMES)
     check_fraction("confidence_level", confidence_level)
@@ -183,7 +189,7 @@ def gof_variance(model: Any, *, method: str = "exact") -> float:
     >>> round(gk.gof_variance(model), 1), gk.gof_variance(model, method="asymptotic")
     (59.5, 50.0)
     """
-    model = as_linear(model, "The variance of the goodness-of-fit term")
+    model = require(model, "The variance of the goodness-of-fit term", REQUIRES)
     check_choice("method", method, ["exact", "asymptotic", "sandwich"])
     n, p = model.design.matrix.shape
     if method == "sandwich":
@@ -245,12 +251,7 @@ def _least_squares(grams: Array, targets: Array) -> Array:
 
 def _from_residuals(residuals: Array, counts: Array | None = None) -> Array:
     """n (kurtosis - 1), or NaN for a perfect fit. Overwrites the residuals, of about unit size."""
-    n = residuals.shape[1]
-    counts = np.ones(n) if counts is None else counts
-    second = np.vecdot(np.square(residuals, out=residuals), counts)
-    fourth = np.vecdot(np.square(residuals, out=residuals), counts)
-    second[second < 1e-16 * n] = np.nan
-    return n * np.maximum(n * fourth / second**2 - 1, 0)
+    return residuals.shape[1] * np.maximum(kurtosis(residuals, counts) - 1, 0)
 
 
 def _cautions(method: str, scheme: str) -> tuple[str, ...]:

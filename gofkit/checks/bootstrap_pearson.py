@@ -8,15 +8,21 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array, blocks
+from gofkit.checks.abilities import (
+    CDF,
+    ONE_RESPONSE,
+    REFIT,
+    require,
+)
 from gofkit.errors import GofkitError, NotApplicable
-from gofkit.models import Fits, Model, RegressionModel, as_model
-from gofkit.models.families import MULTIVARIATE
+from gofkit.models import Fits, Model, RegressionModel
 from gofkit.models.fitting.resampling import parametric_bootstrap, resample_counts
 from gofkit.options import Seed, check_choice, check_count, check_resamples, dimensions, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 __all__ = ["BootstrapPearsonResult", "bootstrap_pearson_test"]
 
+REQUIRES = (ONE_RESPONSE, CDF, REFIT)
 NAMES = {
     "single": "Bootstrap Pearson test",
     "average": "Averaged bootstrap Pearson test",
@@ -97,14 +103,10 @@ def bootstrap_pearson_test(
     >>> gk.bootstrap_pearson_test(model, bins=4, method="plugin").table["observed"].tolist()
     [7, 4, 7, 7]
     """
-    model = as_model(model)
+    model = require(model, "A binned test", REQUIRES)
     check_choice("method", method, NAMES)
     check_count("n_draws", n_draws)
     check_resamples(n_resamples)
-    if model.family_name == MULTIVARIATE:
-        raise NotApplicable("A binned test needs one response. For several, use mardia_test.")
-    if model.response.ndim > 1:
-        raise NotApplicable("A binned test needs one response. For a custom model, use ios_test.")
     edges, rng = bin_edges(bins, model.nobs), generator(rng)
     notes = [*model.remarks, *cautions(model, method, edges)]
 
@@ -157,7 +159,7 @@ def resampled_counts(
     model: Model, responses: Array, edges: Array, n_draws: int, streams: list[np.random.Generator]
 ) -> Array:
     """The counts (responses, draws, bins) under estimates from resamples. NaN where a fit fails."""
-    for_rows, for_jumps = streams
+    for_rows, for_randomising = streams
     owners = np.repeat(np.arange(len(responses)), n_draws)
     counts = np.full((len(owners), len(edges) - 1), np.nan)
     for block in blocks(len(owners), model.nobs):
@@ -165,7 +167,7 @@ def resampled_counts(
         # A resample is a set of case weights, so these fits still hold the original responses.
         fits = model.refit(y, resample_counts(for_rows, len(y), model.nobs))
         if fits.converged.any():
-            counts[block][fits.converged] = bin_counts(fits[fits.converged], edges, for_jumps)
+            counts[block][fits.converged] = bin_counts(fits[fits.converged], edges, for_randomising)
     return counts.reshape(len(responses), n_draws, -1)
 
 

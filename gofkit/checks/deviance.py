@@ -1,16 +1,38 @@
 """The deviance test: the likelihood ratio against a model with one mean for each row."""
 
+from dataclasses import replace
 from typing import Any
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    NOT_BINARY,
+    REGRESSION,
+    Ability,
+    of_regression,
+    require,
+)
 from gofkit.checks.saturated import compare_with_saturated
-from gofkit.errors import NotApplicable, with_article
-from gofkit.models import Fits, as_regression
+from gofkit.models import Fits
 from gofkit.options import Seed
 from gofkit.results import Result
 
 __all__ = ["deviance_test"]
 
+REQUIRES = (
+    REGRESSION,
+    Ability(
+        "saturated_model",
+        "a family with a saturated model",
+        of_regression(lambda model: model.family_name in FAMILIES),
+        "Use ios_test or edf_test.",
+        "Its estimated dispersion absorbs the deviance.",
+    ),
+    replace(
+        NOT_BINARY,
+        reason="The deviance of a binary response depends on the fitted values alone, so it says "
+        "nothing about fit.",
+    ),
+)
 FAMILIES = ("poisson", "binomial", "exponential", "negative_binomial")
 
 
@@ -45,17 +67,7 @@ def deviance_test(
     >>> round(result.statistic, 1), result.df, round(result.pvalue, 3)
     (11.1, 6, 0.085)
     """
-    model = as_regression(model, "The deviance test")
-    if model.family_name not in FAMILIES:
-        raise NotApplicable(
-            f"The deviance cannot test {with_article(model.family_name)} model, whose estimated "
-            "dispersion absorbs it. Use ios_test or edf_test."
-        )
-    if model.is_binary:
-        raise NotApplicable(
-            "The deviance of a binary response depends on the fitted values alone, so it says "
-            "nothing about fit. Use hosmer_lemeshow_test, or group equal rows and give trials."
-        )
+    model = require(model, "The deviance test", REQUIRES)
     return compare_with_saturated(model, "Deviance test", deviance, method, n_resamples, rng)
 
 

@@ -7,14 +7,21 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.errors import NotApplicable
-from gofkit.models import RegressionModel, as_model
-from gofkit.models.families import MULTIVARIATE
+from gofkit.checks.abilities import (
+    CDF,
+    ONE_RESPONSE,
+    require,
+)
+from gofkit.checks.quantile_residuals import ShapeStatistic
+from gofkit.checks.statistic import Batch, streams
+from gofkit.models import RegressionModel
 from gofkit.models.fitting.resampling import parametric_bootstrap
-from gofkit.options import Seed, check_choice, generator
+from gofkit.options import Seed, check_choice
 from gofkit.results import Result, monte_carlo
 
 __all__ = ["EDFResult", "edf_test"]
+
+REQUIRES = (ONE_RESPONSE, CDF)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -58,10 +65,8 @@ def edf_test(
     >>> round(gk.edf_test(model, n_resamples=199, rng=1).statistic, 3)
     0.79
     """
-    model = as_model(model)
+    model = require(model, "An EDF test", REQUIRES)
     check_choice("statistic", statistic, STATISTICS)
-    if model.family_name == MULTIVARIATE:
-        raise NotApplicable("An EDF test needs one response. For several, use mardia_test.")
     notes = model.remarks
     if isinstance(model, RegressionModel) and model.is_binary:
         notes += ("On a binary response this test has almost no power. Use hosmer_lemeshow_test.",)
@@ -69,10 +74,10 @@ def edf_test(
         notes += ("The response is discrete, so the statistic is randomised by the seed.",)
 
     name, distance = STATISTICS[statistic]
-    for_responses, for_jumps = generator(rng).spawn(2)
-    lower, upper = model.fits.tails(for_jumps)
+    for_responses, for_randomising = streams(rng)
+    lower, upper = model.fits.tails(for_randomising)
     null = parametric_bootstrap(
-        model, lambda fits: distance(*fits.tails(for_jumps)), n_resamples, for_responses
+        model, lambda fits: distance(*fits.tails(for_randomising)), n_resamples, for_responses
     )
     return EDFResult(
         name=name,
@@ -98,3 +103,16 @@ STATISTICS = {
     "ad": ("Anderson-Darling test", anderson_darling),
     "ks": ("Kolmogorov-Smirnov test", kolmogorov_smirnov),
 }
+
+
+class AndersonDarling(ShapeStatistic):
+    name = "Anderson-Darling"
+    description = "the Anderson-Darling statistic (Anderson and Darling, 1954)"
+    references = (
+        "Anderson, T. W. and Darling, D. A. (1954). A test of goodness of fit. Journal of the "
+        "American Statistical Association 49, 765-769.",
+    )
+
+    def compute(self, batch: Batch) -> Array:
+        lower, upper, _ = batch.once_at_random(self.areas.of)
+        return anderson_darling(lower, upper)

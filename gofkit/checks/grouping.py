@@ -34,10 +34,15 @@ def rank_rows(fits: Fits) -> Ranking:
     """Order by the fitted mean, offset included; for a binomial, by the fitted probability."""
     # eta keeps apart the means that round to 0 or 1. Under an inverse link it runs backwards.
     key = np.where(fits.slope < 0, -fits.eta, fits.eta)
-    order = np.argsort(key, axis=1)
-    steps = np.diff(np.take_along_axis(key, order, axis=1), axis=1, prepend=-np.inf)
-    scale = np.abs(key).max(axis=1, keepdims=True) + fits.regression.family.discrete
-    return Ranking(order, steps > SAME * scale)
+    return rank(key, SAME, least_scale=fits.regression.family.discrete)
+
+
+def rank(values: Array, same: float, least_scale: float = 0) -> Ranking:
+    """Values tie within `same` times their scale: the largest size, plus `least_scale`."""
+    order = np.argsort(values, axis=1)
+    ordered = np.take_along_axis(values, order, axis=1)
+    scale = np.maximum(-ordered[:, :1], ordered[:, -1:]) + least_scale
+    return Ranking(order, np.diff(ordered, axis=1, prepend=-np.inf) > same * scale)
 
 
 def equal_variance_groups(fits: Fits, groups: int) -> Array:

@@ -7,8 +7,13 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    GLM,
+    REGRESSION,
+    require,
+)
 from gofkit.checks.grouping import equal_count_groups, equal_variance_groups, group_sums
-from gofkit.checks.residual_sums import as_glm, hat_factor, ratio
+from gofkit.checks.residual_sums import hat_factor, ratio
 from gofkit.errors import GofkitError, NotApplicable, listing, with_article
 from gofkit.models import Fits, RegressionModel
 from gofkit.options import check_choice, check_count
@@ -16,6 +21,7 @@ from gofkit.results import Result, tail_area
 
 __all__ = ["HosmerLemeshowResult", "generalized_statistic", "hosmer_lemeshow_test"]
 
+REQUIRES = (REGRESSION, GLM)
 NAMES = {
     "generalized": "Generalized Hosmer-Lemeshow test",
     "naive": "Naive Hosmer-Lemeshow test",
@@ -102,7 +108,7 @@ def hosmer_lemeshow_test(
     >>> result.groups, result.df, result.pvalue < 0.05
     (10, 9, True)
     """
-    model = as_glm(model, "The Hosmer-Lemeshow test")
+    model = require(model, "The Hosmer-Lemeshow test", REQUIRES)
     _check_options(model, groups, method)
     fits = model.fits
     labels = (equal_count_groups if method == "classic" else equal_variance_groups)(fits, groups)

@@ -16,15 +16,20 @@ from typing import Any
 import numpy as np
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    LINEAR,
+    require,
+)
 from gofkit.checks.auxiliary import NEGLIGIBLE, centred_basis, products
 from gofkit.errors import GofkitError, NotApplicable
-from gofkit.models import Fits, RegressionModel, as_linear
+from gofkit.models import Fits, RegressionModel
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, tail_area
 
 __all__ = ["InformationMatrixResult", "information_matrix_test"]
 
+REQUIRES = (LINEAR,)
 NAME = "The information matrix test"
 FEWER_TERMS = "Use fewer terms, or ios_test, which compares the same matrices by one number."
 LIBERAL = (
@@ -88,7 +93,7 @@ def information_matrix_test(
     >>> result.df, result.pvalue > 0.05
     ((9, 491), True)
     """
-    model = as_linear(model, NAME)
+    model = require(model, NAME, REQUIRES)
     check_choice("method", method, ["bootstrap", "classical", "regression"])
     check_resamples(n_resamples)
     indicators, rng = Indicators.of(model), generator(rng)

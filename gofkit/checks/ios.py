@@ -7,14 +7,23 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array, solve_symmetric
+from gofkit.checks.abilities import (
+    LINEAR,
+    LOG_DENSITY,
+    MULTIVARIATE_NORMAL,
+    REFIT,
+    require,
+)
+from gofkit.checks.statistic import Batch, Statistic
 from gofkit.errors import GofkitError, NotApplicable, label_text
-from gofkit.models import Fits, Model, as_model
+from gofkit.models import Fits, Model, RegressionModel
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo
 
 __all__ = ["IOSResult", "ios_test"]
 
+REQUIRES = (LOG_DENSITY, REFIT)
 # Without a closed form each replicate costs n^2, and past this size a test takes many minutes.
 MOST_ROWS_TO_REFIT = 2_000
 
@@ -81,7 +90,7 @@ def ios_test(
     >>> round(result.statistic, 2), result.pvalue < 0.05
     (3.6, True)
     """
-    model = as_model(model)
+    model = require(model, "The IOS test", REQUIRES)
     check_choice("method", method, CONTRIBUTIONS)
     check_resamples(n_resamples)
     contributions = observed_contributions(model, method)
@@ -116,24 +125,36 @@ def asymptotic_contributions(fits: Fits) -> Array:
 CONTRIBUTIONS = {"exact": exact_contributions, "asymptotic": asymptotic_contributions}
 
 
+class Obstacle(NotApplicable):
+    """Keeps the cause apart from the way out, since a report gives only the cause."""
+
+    def __init__(self, cause: str, way_out: str) -> None:
+        super().__init__(cause, way_out)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
 def observed_contributions(model: Model, method: str) -> Array:
     """The data's own contributions, or an error that names what stands in the way."""
     if model.nobs <= model.n_params + (method == "exact") and model.response.ndim == 1:
-        raise NotApplicable(
+        raise Obstacle(
             f"There are too few rows for the IOS test: {model.nobs} rows, and {model.n_params} "
-            "parameters. Use fewer terms or more data."
+            "parameters.",
+            "Use fewer terms or more data.",
         )
     if method == "exact":
         _check_refits_possible(model)
     contributions = CONTRIBUTIONS[method](model.fits)[0]
     failed = ~np.isfinite(contributions)
     if failed.any() and method == "asymptotic":
-        raise NotApplicable("IOS_A is undefined: the information is singular. Use fewer terms.")
+        raise Obstacle("IOS_A is undefined: the information is singular.", "Use fewer terms.")
     if failed.any():
-        raise NotApplicable(
+        raise Obstacle(
             f"Exact IOS is undefined: without {model.rows.name(failed)} (one at a time) the model "
-            "has no maximum likelihood estimate, or makes that row impossible. The fit rests on "
-            'those rows: look at them, or use method="asymptotic".'
+            "has no maximum likelihood estimate, or makes that row impossible.",
+            'The fit rests on those rows: look at them, or use method="asymptotic".',
         )
     return contributions
 
@@ -147,8 +168,53 @@ def _check_refits_possible(model: Model) -> None:
         )
     basis = getattr(model.likelihood, "basis", None)
     if basis is not None and (alone := basis.fitted_exactly).any():
-        raise NotApplicable(
+        raise Obstacle(
             f"Exact IOS is undefined: a coefficient rests on {model.rows.name(alone)} alone, as "
-            "with a factor level seen once, so that row cannot be predicted from the others. "
-            'Merge the level with another, remove the row, or use method="asymptotic".'
+            "with a factor level seen once, so that row cannot be predicted from the others.",
+            'Merge the level with another, remove the row, or use method="asymptotic".',
         )
+
+
+class IOS(Statistic):
+    """Exact where that is quick and defined, and otherwise asymptotic."""
+
+    name = "IOS"
+    aspect = "influence"
+    requires = REQUIRES
+    description = "the in-and-out-of-sample statistic (Presnell and Boos, 2004)"
+    references = (
+        "Presnell, B. and Boos, D. D. (2004). The IOS test for model misspecification. Journal "
+        "of the American Statistical Association 99, 216-227.",
+    )
+
+    def prepare(self) -> list[str]:
+        for method in ["exact", "asymptotic"] if _exact_is_quick(self.model) else ["asymptotic"]:
+            row = self.name if method == "exact" else "IOS (asymptotic)"
+            try:
+                self.contributions = observed_contributions(self.model, method)
+            except Obstacle as obstacle:
+                self.not_run[row] = obstacle.cause
+                continue
+            self.method = method
+            if method == "asymptotic":
+                self.description = (
+                    "the asymptotic in-and-out-of-sample statistic (Presnell and Boos, 2004)"
+                )
+            return [row]
+        return []
+
+    def compute(self, batch: Batch) -> Array:
+        return CONTRIBUTIONS[self.method](batch.fits).sum(axis=1)
+
+
+def _exact_is_quick(model: Model) -> bool:
+    """Refitting costs about (rows times parameters) squared, and more with a dispersion."""
+    if MULTIVARIATE_NORMAL.holds(model) or LINEAR.holds(model):
+        return True
+    if not isinstance(model, RegressionModel):
+        return model.nobs <= 40
+    if model.is_binary:  # leaving a row out too often separates the others
+        return False
+    if not model.likelihood.refits_each_row:
+        return model.nobs <= 500
+    return model.nobs * model.n_params <= (120 if model.family.dispersion_name else 400)

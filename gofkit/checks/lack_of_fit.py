@@ -7,12 +7,16 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    LINEAR,
+    require,
+)
 from gofkit.errors import NotApplicable
-from gofkit.models import as_linear
 from gofkit.results import Result, tail_area
 
 __all__ = ["LackOfFitResult", "lack_of_fit_test"]
 
+REQUIRES = (LINEAR,)
 FEW_DEGREES_OF_FREEDOM = 5
 
 
@@ -61,7 +65,7 @@ def lack_of_fit_test(model: Any) -> LackOfFitResult:
     >>> result.df, round(result.pvalue, 4)
     ((2, 4), 0.0024)
     """
-    model = as_linear(model, "The lack-of-fit test")
+    model = require(model, "The lack-of-fit test", REQUIRES)
     group = replicate_groups(model.design.matrix)
     sizes = np.bincount(group)
     df = (len(sizes) - len(model.design.columns), model.nobs - len(sizes))

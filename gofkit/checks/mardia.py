@@ -4,17 +4,32 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.errors import NotApplicable
-from gofkit.models import Fits, RegressionModel, as_model
-from gofkit.models.families import MULTIVARIATE
+from gofkit.checks.abilities import (
+    LINEAR,
+    MULTIVARIATE_NORMAL,
+    Ability,
+    require,
+)
+from gofkit.checks.statistic import Batch, Statistic
+from gofkit.models import Fits
 from gofkit.models.fitting.multivariate import MultivariateNormal
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, generator
 from gofkit.results import Result, monte_carlo
 
 __all__ = ["MardiaResult", "mardia_test"]
+
+REQUIRES = (
+    Ability(
+        "normal",
+        "a normal linear or multivariate normal model",
+        lambda model: LINEAR.holds(model) or MULTIVARIATE_NORMAL.holds(model),
+        "Use edf_test or ios_test.",
+    ),
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -54,14 +69,8 @@ def mardia_test(
     >>> gk.mardia_test(model, rng=1).pvalue > 0.05
     True
     """
-    model = as_model(model)
+    model = require(model, "Mardia's test", REQUIRES)
     check_choice("statistic", statistic, STATISTICS)
-    linear = isinstance(model, RegressionModel) and model.is_linear
-    if not (linear or model.family_name == MULTIVARIATE):
-        raise NotApplicable(
-            f"Mardia's test is for normal linear models, not this {model.family_name} model. "
-            "Use edf_test or ios_test."
-        )
     measure = STATISTICS[statistic]
     null = parametric_bootstrap(model, measure, n_resamples, generator(rng))
     return MardiaResult(
@@ -89,3 +98,35 @@ def whitened(fits: Fits) -> Array:
 
 
 STATISTICS = {"kurtosis": kurtosis, "skewness": skewness}
+
+
+def distance_tails(fits: Fits) -> tuple[Array, Array]:
+    """The two chi-squared tail areas of each row's squared Mahalanobis distance."""
+    z = whitened(fits)
+    df, distances = z.shape[2], (z**2).sum(axis=2)
+    return special.chdtr(df, distances), special.chdtrc(df, distances)
+
+
+class MardiaSkewness(Statistic):
+    name = "Skewness"
+    aspect = "shape"
+    requires = (MULTIVARIATE_NORMAL,)
+    heading = "Shape"
+    description = "multivariate skewness and kurtosis (Mardia, 1970)"
+    references = (
+        "Mardia, K. V. (1970). Measures of multivariate skewness and kurtosis with "
+        "applications. Biometrika 57, 519-530.",
+    )
+
+    def compute(self, batch: Batch) -> Array:
+        return skewness(batch.fits)
+
+
+class MardiaKurtosis(MardiaSkewness):
+    """Two-sided, unlike `mardia_test`, so that light tails count too."""
+
+    name = "Kurtosis"
+    tail = "both"
+
+    def compute(self, batch: Batch) -> Array:
+        return kurtosis(batch.fits)

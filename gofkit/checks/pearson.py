@@ -2,14 +2,36 @@
 
 from typing import Any
 
+import numpy as np
+
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    FREE_VARIANCE,
+    MOMENTS,
+    REGRESSION,
+    TIED_VARIANCE,
+    Ability,
+    of_regression,
+    require,
+)
 from gofkit.checks.saturated import compare_with_saturated
+from gofkit.checks.statistic import Batch, Statistic
 from gofkit.errors import NotApplicable
-from gofkit.models import Fits, as_regression
+from gofkit.models import Fits
 from gofkit.options import Seed
 from gofkit.results import Result
 
 __all__ = ["pearson_test"]
+
+NOT_NORMAL = Ability(
+    "not_normal",
+    "a family other than the normal and lognormal",
+    of_regression(lambda model: model.family.support != "real"),
+    "Use bootstrap_pearson_test, edf_test or ios_test.",
+    "Its statistic always equals the number of rows, since the variance is estimated from the "
+    "same residuals.",
+)
+REQUIRES = (REGRESSION, NOT_NORMAL)
 
 
 def pearson_test(
@@ -41,13 +63,7 @@ def pearson_test(
     >>> round(gk.pearson_test(model, rng=1).statistic, 1)
     35.5
     """
-    model = as_regression(model, "Pearson's test")
-    if model.family.support == "real":
-        raise NotApplicable(
-            f"Pearson's statistic for a {model.family_name} model always equals the number of "
-            "rows, since the variance is estimated from the same residuals. Use "
-            "bootstrap_pearson_test, edf_test or ios_test."
-        )
+    model = require(model, "Pearson's test", REQUIRES)
     if model.is_binary and (method == "chi2" or model.likelihood.basis.is_constant):
         raise NotApplicable(
             "Pearson's statistic is not chi-squared for a binary response, and without covariates "
@@ -57,4 +73,23 @@ def pearson_test(
 
 
 def pearson(fits: Fits) -> Array:
-    return (fits.residuals**2 / fits.variance).sum(axis=1)
+    return np.einsum("bi,bi->b", fits.pearson_residuals, fits.pearson_residuals)
+
+
+def pearson_mean_square(fits: Fits) -> Array:
+    """Kept above 0, so that other statistics can be divided by it."""
+    return np.maximum(pearson(fits) / fits.responses.shape[1], 1e-300)
+
+
+class Dispersion(Statistic):
+    """Pearson's statistic over its degrees of freedom. Too small a value counts too."""
+
+    name = "Dispersion"
+    aspect = "variance"
+    requires = (MOMENTS, FREE_VARIANCE, TIED_VARIANCE)
+    tail = "both"
+    description = "the Pearson dispersion (two-sided)"
+
+    def compute(self, batch: Batch) -> Array:
+        used = self.model.design.basis.n_columns if REGRESSION.holds(self.model) else 0
+        return pearson(batch.fits) / max(self.model.nobs - used, 1)

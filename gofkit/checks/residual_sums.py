@@ -1,24 +1,10 @@
 """What the tests on sums of residuals share: how much of each sum the fit has already removed."""
 
-from typing import Any
-
 import numpy as np
 from scipy import linalg
 
 from gofkit.arrays import Array
-from gofkit.errors import NotApplicable
-from gofkit.models import Fits, RegressionModel, as_regression
-
-
-def as_glm(model: Any, user: str) -> RegressionModel:
-    """As `as_regression`, for a `user` whose theory needs an exponential family."""
-    model = as_regression(model, user)
-    if not model.family.is_glm:
-        raise NotApplicable(
-            f"{user} needs a generalized linear model, and the {model.family_name} family is not "
-            "an exponential family. Use ios_test, or gofkit.check, which calibrates by simulation."
-        )
-    return model
+from gofkit.models import Fits
 
 
 def ratio(top: Array, bottom: Array) -> Array:

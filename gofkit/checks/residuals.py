@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import ndimage, special
 
 from gofkit.arrays import Array
+from gofkit.checks.quantile_residuals import normal_scores
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel
 from gofkit.models.fitting.closed_forms import Linear
@@ -15,7 +16,6 @@ from gofkit.options import check_fraction, check_resamples, own_stream
 
 MOST_RANKS = 600  # A Q-Q plot cannot show more points than this apart.
 TREND_CELLS = 200
-SMALLEST_TAIL = 1e-300  # so that a wild row stays on the plot, at about 37
 
 
 def has_residual(model: RegressionModel) -> Array:
@@ -41,9 +41,7 @@ def normal_residuals(fits: Fits, rng: np.random.Generator) -> Array:
     if isinstance(fits.likelihood, Linear):
         variance = (fits.residuals**2).sum(axis=1, keepdims=True) / (basis.n_rows - basis.n_columns)
         return fits.residuals[:, free] / np.sqrt(variance * (1 - basis.leverage[free]))
-    lower, upper = fits.tails(rng)
-    size = -special.ndtri(np.maximum(np.minimum(lower, upper), SMALLEST_TAIL))
-    return np.where(lower < upper, -size, size)[:, free]
+    return normal_scores(*fits.tails(rng))[:, free]
 
 
 def observed_residuals(model: RegressionModel, rng: np.random.Generator) -> Array:
@@ -87,9 +85,12 @@ def envelope(
     residuals = observed_residuals(model, rng)
     ranks, scores = _ranks_to_show(len(residuals))
     rows = np.argsort(residuals, kind="stable")[ranks]
-    for_jumps = own_stream(rng)
+    for_randomising = own_stream(rng)
     simulated = parametric_bootstrap(
-        model, lambda fits: np.sort(normal_residuals(fits, for_jumps))[:, ranks], n_resamples, rng
+        model,
+        lambda fits: np.sort(normal_residuals(fits, for_randomising))[:, ranks],
+        n_resamples,
+        rng,
     ).reshape(n_resamples, -1)
     simulated = simulated[np.isfinite(simulated).all(axis=1)]
     kept = int(np.ceil(confidence_level * (len(simulated) + 1) - 1e-9))

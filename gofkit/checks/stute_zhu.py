@@ -7,9 +7,14 @@ from typing import Any
 import numpy as np
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    GLM,
+    REGRESSION,
+    require,
+)
 from gofkit.checks.brownian import squared_brownian_tail
 from gofkit.checks.grouping import rank_rows
-from gofkit.checks.residual_sums import as_glm, ratio
+from gofkit.checks.residual_sums import ratio
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import RegressionModel
 from gofkit.options import check_fraction
@@ -18,6 +23,7 @@ from gofkit.results import Result
 
 __all__ = ["StuteZhuResult", "stute_zhu_test"]
 
+REQUIRES = (REGRESSION, GLM)
 UPPER_QUANTILES = (0.99, 0.98, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7)
 WORST_CONDITION = 1e12
 MOST_ROWS = 50_000
@@ -100,7 +106,7 @@ def stute_zhu_test(
     >>> result.pvalue < 0.05, result.upper_quantile
     (True, 0.99)
     """
-    model = as_glm(model, "The Stute-Zhu test")
+    model = require(model, "The Stute-Zhu test", REQUIRES)
     _check_options(model, bandwidth, upper_quantile)
     fits, ranking = model.fits, rank_rows(model.fits)
     order, starts = ranking.order[0], np.flatnonzero(ranking.starts_run[0])

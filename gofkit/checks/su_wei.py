@@ -6,7 +6,12 @@ from typing import Any
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.residual_sums import as_glm, hat_factor, ratio
+from gofkit.checks.abilities import (
+    GLM,
+    REGRESSION,
+    require,
+)
+from gofkit.checks.residual_sums import hat_factor, ratio
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
 from gofkit.options import Seed, check_resamples, generator, own_stream
@@ -15,6 +20,7 @@ from gofkit.results import Result, monte_carlo
 
 __all__ = ["SuWeiResult", "su_wei_test"]
 
+REQUIRES = (REGRESSION, GLM)
 MOST_ROWS_ONE_COVARIATE = 100_000
 MOST_ROWS = 5_000
 PATHS_KEPT = 40
@@ -86,7 +92,7 @@ def su_wei_test(model: Any, *, n_resamples: int = 3999, rng: Seed = None) -> SuW
     >>> result.pvalue < 0.05, result.paths.shape
     (True, (40, 200))
     """
-    model = as_glm(model, "The Su-Wei test")
+    model = require(model, "The Su-Wei test", REQUIRES)
     check_resamples(n_resamples)
     rng = own_stream(generator(rng))
     _check_size(model)

@@ -5,6 +5,10 @@ from typing import Any
 import numpy as np
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    LINEAR,
+    require,
+)
 from gofkit.checks.auxiliary import (
     NEGLIGIBLE,
     VarianceResult,
@@ -12,11 +16,12 @@ from gofkit.checks.auxiliary import (
     products,
     regress_squares,
 )
-from gofkit.models import RegressionModel, as_linear
+from gofkit.models import RegressionModel
 from gofkit.options import check_choice
 
 __all__ = ["white_test"]
 
+REQUIRES = (LINEAR,)
 FEWER_REGRESSORS = 'Use method="fitted", which has two regressors, or fewer terms.'
 
 
@@ -50,7 +55,7 @@ def white_test(model: Any, *, method: str = "full") -> VarianceResult:
     >>> gk.white_test(model).df  # not 5, since ag is 0 or 1
     4
     """
-    model = as_linear(model, "White's test")
+    model = require(model, "White's test", REQUIRES)
     check_choice("method", method, ["full", "fitted"])
     if method == "full":
         return regress_squares(model, full_regressors(model), "White test", FEWER_REGRESSORS)

@@ -4,16 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gofkit.checks.edf import EDFResult
-from gofkit.plots.null import plot_null
-from gofkit.plots.style import BLUE, GREY, new_panels
+from gofkit.plots.null import beside_null
+from gofkit.plots.style import BLUE, GREY
 from gofkit.results import draw
 
 
 @draw.register
 def plot_edf(result: EDFResult, ax: Axes | None = None) -> Axes:
-    if ax is None:
-        ax, beside = new_panels(2)
-        plot_null(result, beside)
+    ax = ax or beside_null(result)
     n = len(result.uniforms)
     ax.plot([0, 1], [0, 1], color=GREY, linestyle="--", label="if the model is right")
     steps = np.r_[0, np.sort(result.uniforms), 1]

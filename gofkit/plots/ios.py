@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 
 from gofkit.checks.ios import IOSResult
 from gofkit.errors import label_text
-from gofkit.plots.null import plot_null
-from gofkit.plots.style import BLUE, GREY, RED, as_text, new_panels
+from gofkit.plots.null import beside_null
+from gofkit.plots.style import BLUE, GREY, RED, as_text
 from gofkit.results import draw
 
 MOST_STEMS = 2_000
@@ -15,9 +15,7 @@ MOST_STEMS = 2_000
 
 @draw.register
 def plot_ios(result: IOSResult, ax: Axes | None = None) -> Axes:
-    if ax is None:
-        ax, beside = new_panels(2)
-        plot_null(result, beside)
+    ax = ax or beside_null(result)
     draw_contributions(ax, result.contributions, result.n_params)
     return ax
 

@@ -25,6 +25,13 @@ def plot_null(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def beside_null(result: Result) -> Axes:
+    """The empty left panel of a new figure, whose right panel has the null distribution."""
+    ax, beside = new_panels(2)
+    plot_null(result, beside)
+    return ax
+
+
 def headline(result: Result) -> str:
     """The test's name and its p-value, as a title."""
     return f"{result.name}: p = {format_pvalue(result.pvalue)}"

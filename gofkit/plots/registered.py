@@ -9,5 +9,6 @@ from gofkit.plots import (  # noqa: F401
     hosmer_lemeshow,
     ios,
     null,
+    report,
     robust,
 )

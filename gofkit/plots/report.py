@@ -1,5 +1,6 @@
-"""The figures of a report. Each draws, on `ax`, arrays that the report has computed."""
+"""The figures of a report's findings, which the battery's single tests share."""
 
+from collections.abc import Callable
 from textwrap import fill
 
 import numpy as np
@@ -8,9 +9,14 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from gofkit.arrays import Array
+from gofkit.checks.added_terms import AddedTermResult
+from gofkit.checks.zeros import ZerosResult
+from gofkit.diagnosis.finding import Finding, Sketch
 from gofkit.errors import label_text
 from gofkit.plots.ios import draw_contributions
-from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, as_text
+from gofkit.plots.null import beside_null, draw_simulated
+from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, as_text, new_panels
+from gofkit.results import draw
 
 MOST_POINTS = 2_000
 LONGEST_LABEL = 24
@@ -73,6 +79,43 @@ def contributions(ax: Axes, values: Array, labels: pd.Index, n_params: int) -> N
     named = int(np.clip(np.sum(values > values.max() / 10), 1, 3))  # labels near 0 would collide
     draw_contributions(ax, pd.Series(values, index=labels), n_params, named)
     ax.set_title("")
+
+
+def simulated(ax: Axes, values: Array, observed: float, xlabel: str) -> None:
+    draw_simulated(ax, values, observed)
+    ax.axvline(observed, color=RED, linewidth=2.5, label="observed")
+    _finish(ax, xlabel, "simulated samples")
+
+
+SKETCHES: dict[str, Callable[..., None]] = {
+    each.__name__: each for each in (trend, spread, counts, quantiles, contributions, simulated)
+}
+
+
+@draw.register
+def plot_sketch(sketch: Sketch, ax: Axes | None = None) -> Axes:
+    ax = ax or new_panels()[0]
+    SKETCHES[sketch.kind](ax, **sketch.arguments)
+    return ax
+
+
+@draw.register
+def plot_finding(finding: Finding, ax: Axes | None = None) -> Axes:
+    return plot_sketch(finding.sketch, ax)
+
+
+@draw.register
+def plot_added_term(result: AddedTermResult, ax: Axes | None = None) -> Axes:
+    ax = ax or beside_null(result)
+    trend(ax, **result.trend._asdict(), marked=None)
+    return ax
+
+
+@draw.register
+def plot_zeros(result: ZerosResult, ax: Axes | None = None) -> Axes:
+    ax = ax or beside_null(result)
+    counts(ax, result.table["observed"].to_numpy(), result.table["expected"].to_numpy())
+    return ax
 
 
 def _short(text: str) -> str:

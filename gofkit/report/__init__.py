@@ -1,10 +1,10 @@
-"""`check`: the battery of tests, its wording, and its documents."""
+"""`check`, and its diagnosis in words and documents. Nothing is computed here."""
 
-from gofkit.report.battery import check as check
-from gofkit.report.finding import Finding
+from gofkit.diagnosis.finding import Finding
+from gofkit.diagnosis.operating_rates import power_map
+from gofkit.diagnosis.specification import model_data, model_table
 from gofkit.report.formats import check_destination as check_destination
-from gofkit.report.operating_rates import power_map
-from gofkit.report.recipe import model_table
 from gofkit.report.report import Report as Report
+from gofkit.report.report import check as check
 
-__all__ = ["Finding", "model_table", "power_map"]
+__all__ = ["Finding", "model_data", "model_table", "power_map"]

@@ -4,22 +4,17 @@ import io
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import pandas as pd
 
+from gofkit.diagnosis.diagnosis import LEVEL
+from gofkit.diagnosis.finding import CHAPTERS, Finding, Sketch
+from gofkit.diagnosis.specification import USERS_TABLE
 from gofkit.display import format_pvalue
 from gofkit.errors import label_text, listing
-from gofkit.models import RegressionModel
-from gofkit.report.aspects import Influence, Shape
-from gofkit.report.aspects.mean import fitted_axis, trend_sketch
-from gofkit.report.finding import CHAPTERS, Finding, Sketch
 from gofkit.report.methods import in_words, references
-from gofkit.report.recipe import recipe_for
-from gofkit.report.report import LEVEL
-
-if TYPE_CHECKING:
-    from gofkit.report.report import Report
+from gofkit.report.wording import Wording
 
 
 @dataclass
@@ -57,7 +52,7 @@ class Figure:
 Block: TypeAlias = Heading | Paragraph | Table | Code | Figure
 
 
-def blocks(report: "Report") -> Iterator[Block]:
+def blocks(report: Wording) -> Iterator[Block]:
     model = report.model
     source = f" of {report.source}" if report.source else ""
     yield Heading("Goodness-of-fit report", 1)
@@ -72,18 +67,18 @@ def blocks(report: "Report") -> Iterator[Block]:
         )
     for number, finding in enumerate(report.findings, start=1):
         yield from _finding(report, finding, number)
-    if not report.findings and (sketches := _at_a_glance(report)):
+    if not report.findings and (sketches := report.overviews[:2]):
         yield Heading("The residuals")
         yield _figure(sketches)
     yield from _tests(report)
     yield from _coefficients(report)
     yield Heading("Methods")
     yield Paragraph(report.methods)
-    yield from (Paragraph(text, role="aside") for text in references(report.methods))
+    yield from (Paragraph(text, role="aside") for text in references(report))
     yield from _repeating(report)
 
 
-def _finding(report: "Report", finding: Finding, number: int) -> Iterator[Block]:
+def _finding(report: Wording, finding: Finding, number: int) -> Iterator[Block]:
     pvalue = report.table.loc[list(finding.tests), "adjusted_pvalue"].min()
     yield Heading(f"Finding {number}. {finding.headline}")
     yield Paragraph(finding.effect.sentence, f"Size: {finding.effect.grade}.")
@@ -107,20 +102,7 @@ def _finding(report: "Report", finding: Finding, number: int) -> Iterator[Block]
     )
 
 
-def _at_a_glance(report: "Report") -> list[Sketch]:
-    model, sketches = report.model, []
-    if isinstance(model, RegressionModel) and not model.design.basis.is_constant:
-        label, x = fitted_axis(model.fits)
-        sketches.append(trend_sketch(model.fits, x, label))
-    for aspect in (aspect for aspect in report.aspects if aspect.tests):
-        if isinstance(aspect, Shape):
-            sketches.append(aspect.sketch(report.jumps()))
-        elif isinstance(aspect, Influence):
-            sketches.append(aspect.sketch())
-    return sketches[:2]
-
-
-def _tests(report: "Report") -> Iterator[Block]:
+def _tests(report: Wording) -> Iterator[Block]:
     table = report.table
     yield Heading("All the tests")
     yield Paragraph(
@@ -141,7 +123,7 @@ def _tests(report: "Report") -> Iterator[Block]:
     yield Table(["test", "why"], [list(pair) for pair in report.not_run.items()], 2)
 
 
-def _coefficients(report: "Report") -> Iterator[Block]:
+def _coefficients(report: Wording) -> Iterator[Block]:
     model, table = report.model, report.coefficients
     yield Heading("Coefficients")
     header = [
@@ -161,19 +143,21 @@ def _coefficients(report: "Report") -> Iterator[Block]:
     robust = (
         "The HC columns are robust: they hold even if the model's variance is wrong, but not if "
         "its mean is. "
-    ) * (len(header) > 3)
+        if len(header) > 3
+        else ""
+    )
     yield Paragraph(f"{robust}Also: {'; '.join(facts)}.", role="aside")
 
 
-def _repeating(report: "Report") -> Iterator[Block]:
-    model, lines = report.model, ["import gofkit as gk", ""]
+def _repeating(report: Wording) -> Iterator[Block]:
+    lines = ["import gofkit as gk", ""]
     yield Heading("To repeat this")
     yield Paragraph("In this report's code, “data” is your table and “model” your fitted model.")
     if report.source:
         options = "".join(f", {key}={value!r}" for key, value in report.read_options.items())
         lines.append(f"data = gk.read_table({report.source!r}{options})")
-    if isinstance(model, RegressionModel) and (recipe := recipe_for(model)).is_own:
-        lines.append(recipe.code("model"))
+    if report.specification and report.specification.table_code == USERS_TABLE:
+        lines.append(report.specification.code("model"))
     lines.append(f"gk.check(model, n_resamples={report.n_resamples}, rng={report.seed})")
     yield Code("\n".join(lines))
     versions = ", ".join(f"{name} {number}" for name, number in report.versions.items())
@@ -184,6 +168,7 @@ def _figure(sketches: list[Sketch]) -> Figure:
     import matplotlib as mpl
     from matplotlib.figure import Figure as Canvas
 
+    from gofkit.plots.report import plot_sketch
     from gofkit.plots.style import STYLE
 
     with mpl.rc_context(STYLE | {"font.size": 10.5}), warnings.catch_warnings():
@@ -193,7 +178,7 @@ def _figure(sketches: list[Sketch]) -> Figure:
         for sketch, ax in zip(
             sketches, canvas.subplots(1, len(sketches), squeeze=False)[0], strict=True
         ):
-            sketch.draw(ax)
+            plot_sketch(sketch, ax)
         canvas.savefig(png := io.BytesIO(), format="png", dpi=140, metadata={"Software": None})
     return Figure(png.getvalue(), " ".join(sketch.alt for sketch in sketches))
 

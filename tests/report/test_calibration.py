@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from gofkit.report import calibration
-from gofkit.report.calibration import calibrate
+from gofkit.diagnosis import calibration
+from gofkit.diagnosis.calibration import calibrate
 
 
 def correlated(rng, rows, tests):

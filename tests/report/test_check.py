@@ -10,10 +10,10 @@ from scipy import stats
 
 import gofkit as gk
 from gofkit import arrays
+from gofkit.diagnosis import operating_rates
+from gofkit.diagnosis.diagnosis import in_order_of_mending
+from gofkit.diagnosis.finding import Effect, Remedy, rounded
 from gofkit.models import fit_arrays
-from gofkit.report import operating_rates
-from gofkit.report.finding import Effect, Remedy, rounded
-from gofkit.report.report import in_order_of_mending
 from gofkit.studies.reproduction import is_current, read_cells
 
 

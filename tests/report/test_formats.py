@@ -13,7 +13,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import gofkit as gk
-from gofkit.report.finding import CHAPTERS
+from gofkit.diagnosis.finding import CHAPTERS
 from gofkit.report.methods import DESCRIPTIONS, REFERENCES
 
 NAME = r"<script>a</script> $\x$ | *b* [c](d) &lt;"

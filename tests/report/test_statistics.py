@@ -8,8 +8,8 @@ from scipy import stats
 from statsmodels.stats.diagnostic import het_breuschpagan
 
 import gofkit as gk
+from gofkit.checks import added_terms, ordered_residuals
 from gofkit.models import fit_arrays
-from gofkit.report.aspects import added_terms, ordered
 
 
 def statistics(model):
@@ -57,7 +57,7 @@ def test_the_short_cuts_for_many_rows_hardly_change_the_answer(monkeypatch):
     x = rng.normal(size=(2000, 2))
     model = fit_arrays(rng.poisson(np.exp(x @ [0.5, 0.3])), x, family="poisson")
     full = gk.check(model, n_resamples=199, rng=1)
-    for module in (added_terms, ordered):
+    for module in (added_terms, ordered_residuals):
         monkeypatch.setattr(module, "MANY_ROWS", 100)
     quick = gk.check(model, n_resamples=199, rng=1)
     np.testing.assert_allclose(quick.table["statistic"], full.table["statistic"], rtol=1e-9)

@@ -6,17 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gofkit.errors import GofkitError
+from gofkit.report.wording import Wording
 from gofkit.writing import write_whole
-
-if TYPE_CHECKING:
-    from gofkit.report.report import Report
 
 # Each of these modules has a function `render`, from a report to the bytes of a file.
 FORMATS = {".html": "html", ".htm": "html", ".docx": "word", ".md": "markdown", ".json": "record"}
 CHOICES = "Use .html, .docx, .md or .json."
 
 
-def render(report: "Report", extension: str) -> bytes:
+def render(report: Wording, extension: str) -> bytes:
     if str(extension).lower() not in FORMATS:
         raise GofkitError(f"A report cannot be written as {extension!r}. {CHOICES}")
     return import_module(f"{__name__}.{FORMATS[extension.lower()]}").render(report)
@@ -34,7 +32,7 @@ def check_destination(path: str | os.PathLike[str]) -> Path:
     return path
 
 
-def save(report: "Report", path: str | os.PathLike[str]) -> Path:
+def save(report: Wording, path: str | os.PathLike[str]) -> Path:
     path = check_destination(path)
     content = render(report, path.suffix)
     try:

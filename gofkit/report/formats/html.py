@@ -5,7 +5,7 @@ from base64 import b64encode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gofkit.report.document import blocks
-from gofkit.report.report import Report
+from gofkit.report.wording import Wording
 
 TEMPLATES = Environment(
     loader=PackageLoader(__package__, "."),
@@ -17,15 +17,15 @@ TEMPLATES = Environment(
 TEMPLATES.filters["base64"] = lambda content: b64encode(content).decode()
 
 
-def fragment(report: Report) -> str:
+def fragment(report: Wording) -> str:
     return _fill(report, whole_page=False)
 
 
-def render(report: Report) -> bytes:
+def render(report: Wording) -> bytes:
     return _fill(report, whole_page=True).encode(errors="replace")
 
 
-def _fill(report: Report, *, whole_page: bool) -> str:
+def _fill(report: Wording, *, whole_page: bool) -> str:
     named = [(type(block).__name__, block) for block in blocks(report)]
     template = TEMPLATES.get_template("report.html")
     return template.render(blocks=named, title=report.model.title, whole_page=whole_page)

@@ -4,13 +4,13 @@ import re
 from base64 import b64encode
 
 from gofkit.report.document import Code, Figure, Heading, Paragraph, Table, blocks
-from gofkit.report.report import Report
+from gofkit.report.wording import Wording
 
 # Entities and not backslashes for these, which some Markdown readers would still act on.
 ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "|": "&#124;", "~": "&#126;"}
 
 
-def render(report: Report) -> bytes:
+def render(report: Wording) -> bytes:
     parts: list[str] = []
     addresses: list[str] = []
     for block in blocks(report):

@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from gofkit.report.finding import Finding
+from gofkit.diagnosis.finding import Finding
 from gofkit.report.methods import references
-from gofkit.report.report import Report
+from gofkit.report.wording import Wording
 
 FORMAT_VERSION = 1
 
 
-def render(report: Report) -> bytes:
+def render(report: Wording) -> bytes:
     model = report.model
     record = {
         "format": "gofkit-report",
@@ -38,7 +38,7 @@ def render(report: Report) -> bytes:
         "coefficients": _rows(report.coefficients, "term"),
         "notes": report.notes,
         "methods": report.methods,
-        "references": references(report.methods),
+        "references": references(report),
         "n_resamples": report.n_resamples,
         "n_failed": report.n_failed,
         "seed": report.seed,

@@ -10,13 +10,13 @@ from docx.oxml import OxmlElement
 from docx.shared import Inches, Pt
 
 from gofkit.report.document import Code, Figure, Heading, Paragraph, Table, blocks
-from gofkit.report.report import Report
+from gofkit.report.wording import Wording
 
 WIDTH = 6  # inches between the margins
 NOT_ALLOWED_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def render(report: Report) -> bytes:
+def render(report: Wording) -> bytes:
     document = docx.Document()
     properties = document.core_properties
     properties.title, properties.author, properties.comments = "Goodness-of-fit report", "", ""

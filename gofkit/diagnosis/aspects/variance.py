@@ -1,28 +1,15 @@
 """Is the variance right? Its level, where the family ties it to the mean, and its trend."""
 
 import numpy as np
-from scipy import linalg
 
 from gofkit.arrays import Array
-from gofkit.models import Fits
-from gofkit.report.advice import Adviser
-from gofkit.report.aspects.base import (
-    Aspect,
-    Evidence,
-    Test,
-    equal_groups,
-    group_means,
-    mean_square,
-    most_responsible,
-)
-from gofkit.report.aspects.mean import fitted_axis
-from gofkit.report.covariates import Covariate, continuous, main_effects
-from gofkit.report.finding import Effect, Finding, Sketch, grade, rounded
-from gofkit.report.methods import family_in_words
+from gofkit.checks.covariates import Covariate, continuous, main_effects
+from gofkit.checks.pearson import Dispersion
+from gofkit.checks.trends import equal_groups, fitted_axis, group_means
+from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
+from gofkit.diagnosis.finding import Effect, Finding, Sketch, grade, rounded
 
-DISPERSION = "Dispersion"
-FITTED, COVARIATES = "Spread against the fit", "Spread against the covariates"
-SQUARES = "Spread against squared covariates"
+DISPERSION = Dispersion.name
 LIMITS = (1.1, 1.3, 2.0)
 
 
@@ -30,45 +17,14 @@ class Variance(Aspect):
     name = "variance"
     title = "the variance"
 
-    def choose(self) -> None:
-        model = self.model
-        self.bases: dict[str, Array] = {}
-        if model.is_binary:
-            self.not_run["Dispersion and spread"] = "A binary response's mean fixes its variance."
-            return
-        if model.family.discrete or model.family.dispersion_name is None:
-            self.tests.append(Test(DISPERSION, "dispersion", two_sided=True))
-        else:
-            self.not_run[DISPERSION] = f"The {family_in_words(model)} family estimates its own."
-        if model.design.basis.is_constant and model.likelihood.offset is None:
-            self.not_run["Spread"] = "There is no covariate for it to change with."
-            return
-        if len(model.design.covariates) > 1:  # with one, the fit says the same
-            self.bases[COVARIATES] = _centred_basis(model.design.basis.q)
-        if squares := [each.standardized**2 for each in continuous(model)]:
-            self.bases[SQUARES] = _centred_basis(np.column_stack(squares))
-        self.tests += [Test(name, "spread") for name in [FITTED, *self.bases]]
-
-    def statistics(self, fits: Fits, rng: np.random.Generator) -> dict[str, Array]:
-        """The spread's statistics are Koenker's: n times the R^2 of the squared residuals."""
-        squares = fits.pearson_residuals**2
-        n, level = squares.shape[1], squares.mean(axis=1)
-        squares -= level[:, None]
-        scale = np.maximum(mean_square(squares), 1e-300)
-        found = {name: ((squares @ q) ** 2).sum(axis=1) / scale for name, q in self.bases.items()}
-        eta = fits.eta - fits.eta.mean(axis=1, keepdims=True)
-        products = np.einsum("bi,bi->b", squares, eta)
-        found[FITTED] = products**2 / np.maximum(n * mean_square(eta) * scale, 1e-300)
-        return found | {DISPERSION: level * n / max(n - fits.regression.basis.n_columns, 1)}
-
-    def explain(self, evidence: Evidence, adviser: Adviser, rng: np.random.Generator) -> Finding:
+    def explain(self, evidence: Evidence) -> Finding:
         model = self.model
         squares = model.fits.pearson_residuals[0] ** 2
         if DISPERSION in evidence.flagged:
             ratio = evidence.observed[DISPERSION]
             over = ratio > evidence.typical[DISPERSION]
             headline, effect = self._dispersion(ratio, over)
-            label, x = fitted_axis(model.fits)
+            label, x = fitted_axis(model)
             blame = squares if over else 1 / (1 + squares)
         else:
             steepest = self._steepest(squares)
@@ -92,14 +48,16 @@ class Variance(Aspect):
                 "xlabel": label,
             },
         )
-        remedies = adviser.best(adviser.other_families()) + adviser.robust_errors()
+        remedies = []
+        if adviser := self.adviser:
+            remedies = adviser.best(adviser.other_families()) + adviser.robust_errors()
         return Finding(
             aspect=self.name,
             headline=headline,
             tests=tuple(evidence.flagged),
             effect=effect,
             rows=rows,
-            remedies=tuple(remedies or adviser.look()),
+            remedies=tuple(remedies or self.look()),
             chapter="which_test" if DISPERSION in evidence.flagged else "white_breusch_pagan",
             sketch=sketch,
         )
@@ -119,7 +77,7 @@ class Variance(Aspect):
 
     def _steepest(self, squares: Array) -> Covariate:
         """The fit or the covariate whose groups differ most in their spread."""
-        label, fitted = fitted_axis(self.model.fits)
+        label, fitted = fitted_axis(self.model)
         indicators = [each for each in main_effects(self.model) if each.has_two_values]
         choices = [
             *continuous(self.model),
@@ -149,7 +107,3 @@ def _spread(covariate: Covariate, squares: Array) -> Effect:
         f"{where} of {label}, the residuals' standard deviation changes by a factor of "
         f"{rounded(ratio)} more than the model allows.",
     )
-
-
-def _centred_basis(columns: Array) -> Array:
-    return linalg.orth(columns - columns.mean(axis=0), rcond=1e-8)

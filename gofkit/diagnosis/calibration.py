@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.results import TIE_TOLERANCE
+from gofkit.results import Tail, tie_slack
 
 TAIL = 20  # how many of the largest values show how fast a statistic's tail falls away
+SIGNS = {"upper": [1], "lower": [-1], "both": [1, -1]}
 
 
 class Calibrated(NamedTuple):
@@ -19,7 +20,7 @@ class Calibrated(NamedTuple):
     adjusted: Array  # for having run all the tests; the smallest is the overall p-value
 
 
-def calibrate(statistics: Array, two_sided: Array) -> Calibrated:
+def calibrate(statistics: Array, tails: list[Tail]) -> Calibrated:
     """From (B + 1, tests) statistics, of which the first row is the data's own.
 
     A statistic that is NaN in a sample leaves that sample out of that test.
@@ -27,7 +28,7 @@ def calibrate(statistics: Array, two_sided: Array) -> Calibrated:
     plain, fine = np.zeros((2, *statistics.shape))
     for test, values in enumerate(statistics.T):
         known = np.isfinite(values)
-        sides = [values[known], -values[known]] if two_sided[test] else [values[known]]
+        sides = [sign * values[known] for sign in SIGNS[tails[test]]]
         logs = np.array([log_upper_pvalues(side) for side in sides]) + np.log(len(sides))
         plain[known, test], fine[known, test] = logs.min(axis=0)
     # Rounded, so that equal ranks still tie after the logarithms.
@@ -39,7 +40,7 @@ def log_upper_pvalues(values: Array) -> tuple[Array, Array]:
     """The log of the share of values as large as each one; and the same, made finer."""
     order = np.argsort(-values, kind="stable")
     falling = values[order]
-    slack = TIE_TOLERANCE * np.abs(falling) + 1e-12 * np.median(np.abs(values))
+    slack = tie_slack(falling, values)
     ranks = np.searchsorted(-falling, slack - falling, side="right")  # ties count
     untied = np.bincount(ranks)[ranks] == 1
     plain, fine = np.empty((2, len(values)))

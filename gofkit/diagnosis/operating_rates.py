@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from gofkit.checks.bootstrap_pearson import bootstrap_pearson_test
+from gofkit.diagnosis.battery import diagnose
 from gofkit.models import Model, fit_arrays
 from gofkit.options import Seed
-from gofkit.report.battery import check
 from gofkit.studies import Scenario, scenario
 from gofkit.studies.published import Cell, Study
 from gofkit.studies.reproduction import read_cells
@@ -77,7 +77,7 @@ def true_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
 
 def battery(model: Model, rng: Seed = None) -> list[float]:
     """The overall p-value, the smallest unadjusted one, and then one for each kind of test."""
-    report = check(model, n_resamples=RESAMPLES, rng=rng)
+    report = diagnose(model, RESAMPLES, rng)
     plain = report.table["pvalue"]
     kinds = (plain[plain.index.str.startswith(kind)] for kind in KINDS)
     each = [min(1, len(found) * found.min()) if len(found) else math.nan for found in kinds]

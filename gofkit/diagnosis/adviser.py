@@ -1,21 +1,19 @@
 """What to try next. Another model is suggested only after it has been fitted and done better."""
 
 import warnings
-from functools import cached_property
 
 import numpy as np
 
+from gofkit.checks.covariates import Covariate, Omitted, in_code, terms_in
+from gofkit.diagnosis.finding import Remedy
+from gofkit.diagnosis.specification import Specification
 from gofkit.errors import GofkitError, GofkitWarning, listing
 from gofkit.models import Model, RegressionModel
-from gofkit.models.formulas.names import quote
-from gofkit.report.covariates import Covariate, Omitted, in_code, terms_in
-from gofkit.report.finding import Remedy
-from gofkit.report.recipe import Recipe, recipe_for
 from gofkit.robust.inference import coefficient_table
 
 SMALLEST_AIC_GAIN = 2
 ROWS_FOR_EACH_KNOT = 15
-Candidate = tuple[str, Recipe]  # the advice, and the model that follows it
+Candidate = tuple[str, Specification]  # the advice, and the model that follows it
 
 POSITIVE_FAMILIES = {
     "lognormal": "Model the logarithm of the response, with the lognormal family",
@@ -45,13 +43,9 @@ def robust_kind(model: Model) -> str | None:
 class Adviser:
     """Makes candidate models from the user's, and fits each at most once."""
 
-    def __init__(self, model: RegressionModel) -> None:
-        self.model = model
+    def __init__(self, model: RegressionModel, specification: Specification) -> None:
+        self.model, self.specification = model, specification
         self._gains: dict[str, float] = {}
-
-    @cached_property
-    def recipe(self) -> Recipe:
-        return recipe_for(self.model)
 
     @property
     def largest_gain(self) -> float:
@@ -60,54 +54,49 @@ class Adviser:
 
     def best(self, candidates: list[Candidate], nearly: float = 1) -> list[Remedy]:
         """The first candidate, and so the plainest, that gains `nearly` as much as the best."""
-        gains = [self._gain(recipe) for _, recipe in candidates]
-        for (advice, recipe), gain in zip(candidates, gains, strict=True):
+        gains = [self._gain(changed) for _, changed in candidates]
+        for (advice, changed), gain in zip(candidates, gains, strict=True):
             if gain > SMALLEST_AIC_GAIN and gain >= nearly * max(gains):
-                code = f"{recipe.code('better')}\ngk.check(better)"
+                code = f"{changed.code('better')}\ngk.check(better)"
                 return [Remedy(f"{advice}. That lowers the AIC by {gain:,.0f}.", code, gain)]
         return []
 
-    def _gain(self, recipe: Recipe) -> float:
-        code = recipe.code("better")
+    def _gain(self, changed: Specification) -> float:
+        code = changed.code("better")
         if code not in self._gains:
-            other = recipe.fitted()
+            other = changed.fitted
             comparable = other is not None and other.nobs == self.model.nobs
             self._gains[code] = self.model.aic - other.aic if other and comparable else 0
         return self._gains[code]
 
     def added(self, terms: list[Omitted]) -> list[Candidate]:
-        spelt = dict.fromkeys(filter(None, map(self.recipe.spell, terms)))
-        advice = f"Add the term{'s' * (len(spelt) > 1)} {listing(spelt)}"
-        return [(advice, self.recipe.with_terms(terms))] if spelt else []
+        spelt = dict.fromkeys(filter(None, map(self.specification.spell, terms)))
+        advice = f"Add the {'terms' if len(spelt) > 1 else 'term'} {listing(spelt)}"
+        return [(advice, self.specification.with_terms(*spelt))] if spelt else []
 
     def reshaped(self, covariate: Covariate) -> list[Candidate]:
         """Curves that a power cannot follow: a logarithm, and a spline."""
-        if (name := self.recipe.name(covariate)) is None:
+        if (name := self.specification.name(covariate)) is None:
             return []
-        old = (terms_in(covariate, self.model) if self.recipe.is_own else []) or [name]
+        old = (terms_in(covariate, self.model) if self.specification.is_own else []) or [name]
         df = 3 + max(1, sum(len(self.model.design.terms.get(term, ())) for term in old))
-        new = [f"log({in_code(name)})"] * bool(covariate.values.min() > 0)
+        new = [f"log({in_code(name)})"] if covariate.values.min() > 0 else []
         room = min(len(np.unique(covariate.values)) // 2, self.model.nobs // ROWS_FOR_EACH_KNOT)
         new += [f"bs({in_code(name)}, df={k})" for k in (df, df + 4) if k <= room]
         advice = f"Let {covariate.label} enter as"
-        return [(f"{advice} {t!r}", self.recipe.replacing(old, t)) for t in new]
+        return [(f"{advice} {t!r}", self.specification.replacing(old, t)) for t in new]
 
     def intercept(self) -> list[Candidate]:
         if self.model.design.intercept is not None:
             return []
         # Written last, the 1 also overrules a "- 1".
-        return [("Add an intercept", self.recipe.with_more("+ 1"))]
+        return [("Add an intercept", self.specification.with_terms("1"))]
 
     def free_offset(self) -> list[Candidate]:
         """An offset is a term whose coefficient is taken to be 1, which may be wrong."""
-        options = self.recipe.options
-        terms = [
-            form.format(in_code(quote(options[role])))
-            for role, form in [("exposure", "log({})"), ("offset", "I({})")]
-            if role in options
-        ]
+        terms = self.specification.offsets
         advice = "Add the term {!r}, so that its coefficient need not be 1"
-        return [(advice.format(term), self.recipe.with_more(f"+ {term}")) for term in terms]
+        return [(advice.format(term), self.specification.with_terms(term)) for term in terms]
 
     def discrete_family(self) -> list[Remedy]:
         """For a continuous model of what look like counts. The AICs cannot be compared."""
@@ -118,16 +107,16 @@ class Adviser:
         advice = "If the response is a count, try the negative binomial family."
         if y.max() == 1:
             family, advice = "binomial", "The response is always 0 or 1: use the binomial family."
-        recipe = self.recipe.with_family(family)
-        code = f"{recipe.code('better')}\ngk.check(better)"
-        return [Remedy(advice, code)] if recipe.fitted() else []
+        changed = self.specification.with_family(family)
+        code = f"{changed.code('better')}\ngk.check(better)"
+        return [Remedy(advice, code)] if changed.fitted else []
 
     def other_links(self) -> list[Candidate]:
         family = self.model.family
         if self.model.likelihood.offset is not None:  # it belongs to the present link's scale
             return []
         return [
-            (f"Try the {link} link", self.recipe.with_family(family.name, link))
+            (f"Try the {link} link", self.specification.with_family(family.name, link))
             for link in family.links[:4]
             if link != family.link.name
         ]
@@ -140,16 +129,16 @@ class Adviser:
                 return []
             wider, advice = WIDER_FAMILIES[name]
             same_link = None if link == self.model.family.links[0] else link
-            return [(advice, self.recipe.with_family(wider, same_link))]
+            return [(advice, self.specification.with_family(wider, same_link))]
         on_log_scale = link == "log" or name == "lognormal"
         candidates = []
         for other, advice in POSITIVE_FAMILIES.items():
             log_link = "log" if other == "normal" else None
             if other != name and (on_log_scale or self.model.likelihood.offset is None):
-                also = ", with the log link" * (other != "lognormal" and not on_log_scale)
-                candidates.append((advice + also, self.recipe.with_family(other, log_link)))
+                also = "" if other == "lognormal" or on_log_scale else ", with the log link"
+                candidates.append((advice + also, self.specification.with_family(other, log_link)))
             if other not in (name, "lognormal") and not on_log_scale:
-                candidates.append((advice, self.recipe.with_family(other, link)))
+                candidates.append((advice, self.specification.with_family(other, link)))
         return candidates
 
     def robust_errors(self) -> list[Remedy]:
@@ -164,7 +153,3 @@ class Adviser:
     def huber(self) -> list[Remedy]:
         advice = "Compare Huber's fit, which gives less weight to rows with large residuals."
         return [Remedy(advice, "gk.huber(model)")] if self.model.is_linear else []
-
-    def look(self) -> list[Remedy]:
-        advice = "Study the residuals, and ask what the model leaves out."
-        return [Remedy(advice, "gk.plots.diagnostics(model)")]

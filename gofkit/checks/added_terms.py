@@ -1,13 +1,32 @@
-"""Score tests for adding terms to a model. No larger model is fitted."""
+"""Score tests for adding terms to a model. No larger model is fitted.
 
+Every statistic is divided by the Pearson residuals' mean square, so that overdispersion alone does
+not pass for a wrong mean.
+"""
+
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from gofkit.arrays import Array, solve_symmetric
+from gofkit.checks.covariates import MOST_PRODUCTS, omitted_powers, omitted_products
+from gofkit.checks.pearson import pearson_mean_square
+from gofkit.checks.statistic import MANY_ROWS
+from gofkit.checks.trends import GroupedTrend, grouped_trend
 from gofkit.models import Fits, RegressionModel
 from gofkit.models.fitting.basis import Basis
-from gofkit.report.aspects.base import MANY_ROWS
+from gofkit.results import Result
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class AddedTermResult(Result):
+    """Also has `trend`: the Pearson residuals along the direction that was tested."""
+
+    trend: GroupedTrend = field(repr=False)
+
+    symbol = "score statistic"
 
 
 class Scores(NamedTuple):
@@ -15,23 +34,32 @@ class Scores(NamedTuple):
 
     values: Array  # (replicates, terms)
     covariance: Array  # (replicates, terms, terms)
+    dispersion: Array  # (replicates,)
 
     def each(self) -> Array:
         """A chi-squared statistic on 1 df for each term."""
         variances = np.diagonal(self.covariance, 0, 1, 2)
-        return self.values**2 / np.where(variances > 0, variances, np.inf)
+        return (
+            self.values**2 / np.where(variances > 0, variances, np.inf) / self.dispersion[:, None]
+        )
 
     def together(self, terms: slice) -> Array:
         """One chi-squared statistic for several terms."""
         values = self.values[:, terms]
         solved, definite = solve_symmetric(self.covariance[:, terms, terms], values)
-        return np.where(definite, np.einsum("bj,bj->b", values, solved), np.nan)
+        return np.where(definite, np.einsum("bj,bj->b", values, solved), np.nan) / self.dispersion
 
 
 class AddedTerms:
-    """Tests of some fixed columns, and of the square of each fit's own linear predictor."""
+    """The powers and products that a model lacks, and then its squared linear predictor."""
 
-    def __init__(self, model: RegressionModel, columns: list[Array]) -> None:
+    def __init__(self, model: RegressionModel) -> None:
+        self.model, self.powers = model, omitted_powers(model)
+        room = min(MOST_PRODUCTS, (model.nobs - model.n_params) // 3)
+        products = list(islice(omitted_products(model), room + 1))
+        self.products, self.is_crowded = products[:room], len(products) > room
+        self.of_powers, self.of_products = slice(len(self.powers)), slice(len(self.powers), -1)
+        columns = [term.values for term in [*self.powers, *self.products]]
         self.p = model.design.basis.n_columns
         self.wide = Basis(np.column_stack([model.design.basis.q, *columns]))
         self.own_information = None
@@ -63,4 +91,8 @@ class AddedTerms:
         return Scores(
             scores[:, p:] - np.einsum("bj,bjm->bm", scores[:, :p], regression),
             information[:, p:, p:] - cross.mT @ regression,
+            pearson_mean_square(fits),
         )
+
+    def trend(self, x: Array, label: str) -> GroupedTrend:
+        return grouped_trend(self.model.fits, x, label)

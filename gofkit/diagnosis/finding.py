@@ -2,14 +2,12 @@
 
 from bisect import bisect
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from gofkit.display import as_plain_text
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from gofkit.results import Drawable
 
 GRADES = ("trivial", "small", "moderate", "large")
 CHAPTERS = {
@@ -57,16 +55,9 @@ class Sketch(NamedTuple):
     alt: str
     arguments: dict[str, Any]
 
-    def draw(self, ax: "Axes | None" = None) -> "Axes":
-        from gofkit.plots import report, style
-
-        ax = ax or style.new_panels()[0]
-        getattr(report, self.kind)(ax, **self.arguments)
-        return ax
-
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Finding:
+class Finding(Drawable):
     """One way in which a model does not fit.
 
     Attributes
@@ -97,10 +88,6 @@ class Finding:
     chapter: str
     sketch: Sketch
     is_cause: bool = False  # whether it is likely to be what set off the other findings
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the finding, on `ax` or in a new figure."""
-        return self.sketch.draw(ax)
 
     def __repr__(self) -> str:
         facts = [("size", self.effect.grade), ("tests", "; ".join(self.tests))]

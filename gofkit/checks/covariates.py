@@ -1,7 +1,6 @@
 """A model's covariates, and the powers and products of them that it leaves out."""
 
 import keyword
-import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
@@ -10,8 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models import RegressionModel
-from gofkit.models.formulas.names import quote
+from gofkit.checks.abilities import (
+    COVARIATES,
+)
+from gofkit.models import Model, RegressionModel
+from gofkit.models.formulas.functions import MAKE_FACTORS
+from gofkit.models.formulas.names import ALIAS, Aliases, quote
+from gofkit.models.formulas.syntax import split
 
 HIGHEST_POWER = 6
 MOST_PRODUCTS = 45
@@ -44,16 +48,32 @@ class Omitted(NamedTuple):
     power: int
     values: Array
 
+    @property
+    def label(self) -> str:
+        return " × ".join(part.label for part in self.parts) + ", adjusted for the model's terms"
 
-def main_effects(model: RegressionModel) -> list[Covariate]:
-    """The columns of the design matrix, but for the intercept and the interactions."""
+
+def main_effects(model: Model) -> list[Covariate]:
+    """The columns of the design matrix, but for the intercept and the interactions.
+
+    A model without one has the numeric columns of its table, if it offers them as covariates.
+    """
+    if not isinstance(model, RegressionModel):
+        table = model.rows.table.iloc[model.rows.positions].select_dtypes(["number", "bool"])
+        return [
+            Covariate(str(name), values.to_numpy(dtype=float), quote(str(name)), j)
+            for j, (name, values) in enumerate(table.items())
+            if COVARIATES.holds(model) and values.nunique() > 1 and values.notna().all()
+        ]
     design, found = model.design, []
     for term, columns in design.terms.items():
         # A column's name may look like code, and must go back into a formula as a name.
         is_name = term.strip("`") in model.rows.table.columns
-        if ":" in term and not is_name:
+        if len(split(term, ":")) > 1 and not is_name:
             continue
-        spelt = quote(term.strip("`")) if is_name else term
+        spelt = _as_term(term) if model.formula else term
+        if is_name:
+            spelt = quote(term.strip("`"))
         found += [
             Covariate(design.columns[j], design.matrix[:, j], spelt, j)
             for j in columns
@@ -62,7 +82,7 @@ def main_effects(model: RegressionModel) -> list[Covariate]:
     return found
 
 
-def continuous(model: RegressionModel) -> list[Covariate]:
+def continuous(model: Model) -> list[Covariate]:
     """Each covariate with three or more values, once, however many terms it appears in."""
     terms: dict[str, list[Covariate]] = {}
     for effect in main_effects(model):
@@ -74,10 +94,12 @@ def continuous(model: RegressionModel) -> list[Covariate]:
         names = variables[term]
         if len(terms[term]) == 1:
             found.setdefault(names or (term,), terms[term][0])
-        elif len(names) == 1 and not term.startswith("C("):  # a polynomial or a spline
+        elif (
+            len(names) == 1 and term.partition("(")[0] not in MAKE_FACTORS
+        ):  # a polynomial or a spline
             values = model.rows.values(names[0], "the formula").to_numpy(dtype=float)
             found.setdefault(names, Covariate(names[0], values, quote(names[0]), None))
-    return sorted(found.values(), key=lambda each: each.column or len(model.design.columns))
+    return sorted(found.values(), key=lambda each: each.column or np.inf)
 
 
 def omitted_powers(model: RegressionModel) -> list[Omitted]:
@@ -127,8 +149,14 @@ def _new_part(values: Array, model: RegressionModel) -> Array | None:
     return rest / size if size > 1e-6 * np.sqrt(np.mean(values**2)) else None
 
 
-def _variables_in(term: str, model: RegressionModel) -> tuple[str, ...]:
+def _as_term(label: str) -> str:
+    """The label of ``{a + b}`` has lost its braces, and would go back in as two terms."""
+    is_arithmetic = any(len(split(label, sign)) > 1 for sign in "+-*/<>=")
+    return f"I({label})" if is_arithmetic else label
+
+
+def _variables_in(term: str, model: Model) -> tuple[str, ...]:
     """The numeric columns of the user's table that a term mentions."""
-    words = {"".join(groups) for groups in re.findall(r"`([^`]*)`|(\w+)\b(?!\()", term)}
-    numeric = model.rows.table.select_dtypes("number").columns
-    return tuple(sorted(word for word in words if word in numeric))
+    aliases = Aliases(model.rows.table.select_dtypes("number").columns)
+    names = {aliases.name(found[0]) for found in ALIAS.finditer(aliases.hide(term))}
+    return tuple(sorted(names & set(aliases.columns)))

@@ -1,0 +1,146 @@
+"""What a model offers, and so which statistics can be computed on it.
+
+Every model can simulate. A test lists in `REQUIRES` what else it needs, and its refusal, the
+report's "Tests not run" and the manual's table all come from that list.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gofkit.errors import NotApplicable, with_article
+from gofkit.models import Model, RegressionModel, as_model
+from gofkit.models.families import MULTIVARIATE
+
+
+@dataclass(frozen=True)
+class Ability:
+    """A model of a new kind overrules `usually` by a dict `offers`, from a name to a flag."""
+
+    name: str
+    words: str  # completes "It needs ..."
+    usually: Callable[[Any], bool]
+    way_out: str = "gofkit.check runs the tests that suit it."
+    reason: str | None = None  # why a test cannot do without it, where "It needs ..." says little
+
+    def holds(self, model: Model) -> bool:
+        offers = getattr(model, "offers", {})
+        return offers[self.name] if self.name in offers else self.usually(model)
+
+    def why_not(self, model: Model) -> str:
+        return (self.reason or f"It needs {self.words}.").format(family=family_in_words(model))
+
+
+def of_regression(question: Callable[[RegressionModel], bool]) -> Callable[[Model], bool]:
+    return lambda model: isinstance(model, RegressionModel) and question(model)
+
+
+def _has_cdf(model: Model) -> bool:
+    if isinstance(model, RegressionModel):
+        return True
+    try:
+        model.fits.tails(np.random.default_rng(0))
+    except (NotApplicable, NotImplementedError):
+        return False
+    return True
+
+
+def _has_covariates(model: Model) -> bool:
+    """An offset counts, since it too makes the rows' means differ."""
+    if not isinstance(model, RegressionModel):
+        return False
+    return not model.design.basis.is_constant or model.likelihood.offset is not None
+
+
+ANY_MODEL = "ios_test applies to any model."
+
+# The broad abilities.
+REFIT = Ability("refit", "refits to new responses", lambda model: True)
+LOG_DENSITY = Ability("log_density", "each row's log density", lambda model: True)
+MOMENTS = Ability(
+    "moments", "each row's mean and variance", of_regression(lambda model: True), ANY_MODEL
+)
+CDF = Ability(
+    "cdf",
+    "the model's cdf",
+    _has_cdf,
+    "Give custom_model a cdf, or use ios_test.",
+)
+
+# The form of the mean.
+REGRESSION = Ability(
+    "regression", "a regression with one response", of_regression(lambda model: True), ANY_MODEL
+)
+COVARIATES = Ability("covariates", "a covariate", _has_covariates, "Add a covariate.")
+GLM = Ability(
+    "glm",
+    "a generalized linear model",
+    of_regression(lambda model: model.family.is_glm),
+    "Use ios_test, or gofkit.check, which calibrates by simulation.",
+    "Its family is not an exponential family.",
+)
+LINEAR = Ability("linear", "the normal linear model", of_regression(lambda model: model.is_linear))
+
+# The kind of response.
+ONE_RESPONSE = Ability(
+    "one_response",
+    "one response",
+    lambda model: model.response.ndim == 1,
+    "Use ios_test, or for a multivariate normal model mardia_test.",
+)
+MULTIVARIATE_NORMAL = Ability(
+    "multivariate_normal",
+    "a multivariate normal model",
+    lambda model: model.family_name == MULTIVARIATE,
+)
+NOT_BINARY = Ability(
+    "not_binary",
+    "a response that is not binary",
+    lambda model: not getattr(model, "is_binary", False),
+    "Use hosmer_lemeshow_test, or group equal rows and give trials.",
+    "A binary response's mean fixes its whole distribution.",
+)
+FREE_VARIANCE = replace(NOT_BINARY, reason="A binary response's mean fixes its variance.")
+COUNTS = Ability(
+    "counts",
+    "counts, or successes in several trials",
+    of_regression(lambda model: model.family.discrete and not model.is_binary),
+    reason="The response is not a count.",
+)
+TIED_VARIANCE = Ability(
+    "tied_variance",
+    "a family with no free scale",
+    of_regression(lambda model: model.family.discrete or model.family.dispersion_name is None),
+    reason="The {family} family estimates its own.",
+)
+
+
+def first_lacking(model: Model, abilities: Iterable[Ability]) -> Ability | None:
+    return next((ability for ability in abilities if not ability.holds(model)), None)
+
+
+def require(model: Any, user: str, abilities: Iterable[Ability]) -> Any:
+    """The model as one of gofkit's, or a refusal on behalf of a `user` such as "White's test"."""
+    model = as_model(model)
+    if (lacking := first_lacking(model, abilities)) is None:
+        return model
+    family = family_in_words(model)
+    link = f" with the {model.family.link.name} link" if isinstance(model, RegressionModel) else ""
+    sentences = [f"{user} needs {lacking.words}, and this is {with_article(family)} model{link}."]
+    if lacking.reason:
+        sentences.append(lacking.why_not(model))
+    raise NotApplicable(" ".join([*sentences, lacking.way_out]))
+
+
+PROPER_NAMES = {
+    "poisson": "Poisson",
+    "inverse_gaussian": "inverse Gaussian",
+    "beta_binomial": "beta-binomial",
+    "heckman_willis": "Heckman-Willis",
+}
+
+
+def family_in_words(model: Model) -> str:
+    return PROPER_NAMES.get(model.family_name, model.family_name.replace("_", " "))

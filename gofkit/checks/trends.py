@@ -1,0 +1,48 @@
+"""Residuals averaged in a few groups along some direction, to show what a test has found."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gofkit.arrays import Array
+from gofkit.models import Fits, Model, RegressionModel
+
+
+class GroupedTrend(NamedTuple):
+    """The Pearson residuals y against x, and each group's centre, mean and standard error."""
+
+    x: Array
+    y: Array
+    centres: Array
+    heights: Array
+    errors: Array
+    xlabel: str
+
+
+def grouped_trend(fits: Fits, x: Array, label: str) -> GroupedTrend:
+    residuals, groups = fits.pearson_residuals[0], equal_groups(x)
+    errors = np.sqrt(np.mean(residuals**2) / np.bincount(groups))
+    centres, heights = group_means(x, groups), group_means(residuals, groups)
+    return GroupedTrend(x, residuals, centres, heights, errors, label)
+
+
+def fitted_axis(model: Model) -> tuple[str, Array]:
+    if isinstance(model, RegressionModel) and model.family.support == "successes":
+        return "fitted probability", model.fits.mean[0] / model.likelihood.trials
+    return "fitted value", model.fits.mean[0]
+
+
+def equal_groups(x: Array, count: int | None = None) -> Array:
+    """A group number for each row: about equal groups in the order of x, with ties together."""
+    # Rounding keeps together the values that differ only by rounding error.
+    x = ((x - x.min()) / max(np.ptp(x), 1e-300)).round(9)
+    _, values, sizes = np.unique(x, return_inverse=True, return_counts=True)
+    if count is None and len(sizes) <= min(10, len(x) / 3):
+        return values
+    middle_ranks = (sizes.cumsum() - sizes / 2) / len(x)
+    groups = (middle_ranks * (count or np.clip(len(x) // 8, 3, 10))).astype(int)
+    return np.unique(groups, return_inverse=True)[1][values]
+
+
+def group_means(values: Array, groups: Array) -> Array:
+    return np.bincount(groups, values) / np.bincount(groups)

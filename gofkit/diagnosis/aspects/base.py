@@ -1,0 +1,66 @@
+"""What each aspect must supply, and the pieces that they share."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gofkit.arrays import Array
+from gofkit.checks.abilities import (
+    MOMENTS,
+)
+from gofkit.checks.statistic import Statistic
+from gofkit.diagnosis.adviser import Adviser
+from gofkit.diagnosis.finding import Finding, Remedy, Sketch
+from gofkit.models import Model
+
+ROWS_NAMED = 5
+
+
+class Evidence(NamedTuple):
+    """What the bootstrap found. The dictionaries are by the tests' names."""
+
+    flagged: list[str]  # this aspect's significant tests, strongest first
+    observed: dict[str, float]
+    typical: dict[str, float]  # the median under the null
+
+
+class Aspect(ABC):
+    """Explains what the tests of one aspect of a model have found."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+
+    def __init__(
+        self, model: Any, statistics: list[Statistic], adviser: Adviser | None, seed: int
+    ) -> None:
+        """Only a regression has an adviser."""
+        self.model, self.adviser, self.seed = model, adviser, seed
+        self.statistics: dict[type, Any] = {type(each): each for each in statistics}
+
+    @abstractmethod
+    def explain(self, evidence: Evidence) -> Finding:
+        """The finding, given that some of the tests are significant."""
+
+    def overview(self) -> Sketch | None:
+        """A figure that is worth showing even if nothing was found."""
+        return None
+
+    def look(self) -> list[Remedy]:
+        """The advice of last resort."""
+        code = "gk.plots.diagnostics(model)" if self.adviser else "gk.quantile_residuals(model)"
+        return [Remedy("Study the residuals, and ask what the model leaves out.", code)]
+
+
+def most_responsible(model: Model, blame: Array) -> tuple[Array, pd.DataFrame]:
+    """The positions of the rows with the most blame, and a table of them."""
+    worst = np.argsort(-blame, kind="stable")[:ROWS_NAMED]
+    worst = worst[blame[worst] > 0]
+    table = pd.DataFrame(index=model.index[worst])
+    if not model.rows.table.index.is_unique:
+        table["position"] = model.rows.positions[worst]
+    if MOMENTS.holds(model):
+        table["observed"], table["fitted"] = model.response[worst], model.fits.mean[0, worst]
+        table["Pearson residual"] = model.fits.pearson_residuals[0, worst]
+    return worst, table

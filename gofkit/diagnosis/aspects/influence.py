@@ -1,0 +1,95 @@
+"""Does the fit rest on a few rows?"""
+
+from gofkit.arrays import Array
+from gofkit.checks.ios import IOS
+from gofkit.diagnosis.adviser import Adviser, robust_kind
+from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
+from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, grade, rounded
+from gofkit.errors import listing, name_rows
+from gofkit.models import Model
+
+DOMINANT_SHARE = 0.4
+CLEARLY_MORE = 1.25  # a curve can bend to reach one wild row, and gain as much as dropping it does
+
+
+class Influence(Aspect):
+    name = "influence"
+    title = "influential rows"
+
+    def explain(self, evidence: Evidence) -> Finding:
+        model, ios = self.model, self.statistics[IOS]
+        (name,) = ios.rows
+        shares = ios.contributions / ios.contributions.sum()
+        worst, rows = most_responsible(model, shares)
+        culprits = worst[shares[worst] >= max(shares[worst[0]] / 3, min(0.1, shares[worst[0]]))]
+        share = shares[culprits].sum()
+        is_cause = bool(share >= DOMINANT_SHARE and share > 10 * len(culprits) / model.nobs)
+        is_cause |= bool(shares[worst[0]] >= DOMINANT_SHARE)
+        named = _name(model, culprits)
+        ratio = evidence.observed[name] / max(evidence.typical[name], 1e-12)
+        sentence = (
+            f"IOS, which measures how far the fit bends to reach single rows, is {rounded(ratio)} "
+            f"times its usual value. Of that, {share:.0%} comes from {named}."
+        )
+        remedies = []
+        if adviser := self.adviser:
+            without, gain = _without(adviser, culprits)
+            wider = adviser.best(adviser.other_families())
+            # The wrong family or mean makes outliers of ordinary rows, and then it is to blame.
+            is_cause &= not any((remedy.aic_gain or 0) > gain for remedy in wider)
+            is_cause &= adviser.largest_gain <= CLEARLY_MORE * max(gain, 0)
+            is_cause &= bool(shares.max() >= DOMINANT_SHARE) or not adviser.discrete_family()
+            without += adviser.huber()
+            remedies = without + wider if is_cause else wider + without
+        code = f'gk.ios_test(model, method="{ios.method}").contributions.nlargest(5)'
+        look = Remedy("Check these rows against the source of the data.", code)
+        return Finding(
+            aspect=self.name,
+            headline=f"The fit leans on {named}" if is_cause else "Single rows weigh too much",
+            tests=(name,),
+            effect=Effect(
+                "IOS over its median under the model", ratio, grade(ratio, (1.1, 1.5, 2)), sentence
+            ),
+            rows=rows.assign(**{"share of IOS": shares[worst]}),
+            remedies=tuple(remedies or [look]),
+            chapter="in_and_out_of_sample",
+            sketch=_sketch(ios),
+            is_cause=is_cause,
+        )
+
+    def overview(self) -> Sketch | None:
+        ios = self.statistics.get(IOS)
+        return _sketch(ios) if ios and ios.rows else None
+
+
+def _sketch(ios: IOS) -> Sketch:
+    return Sketch(
+        "contributions",
+        "Each row's contribution to the IOS statistic, with the largest named.",
+        {"values": ios.contributions, "labels": ios.model.index, "n_params": ios.model.n_params},
+    )
+
+
+def _name(model: Model, rows: Array) -> str:
+    named = name_rows(model.index[rows].tolist())
+    if model.rows.table.index.is_unique:
+        return named
+    places = model.rows.positions[rows].tolist()
+    noun = "positions" if len(places) > 1 else "position"
+    return f"{named} (at {noun} {listing(places)}, counting from 0)"
+
+
+def _without(adviser: Adviser, rows: Array) -> tuple[list[Remedy], float]:
+    """Refit without the rows, and say how much better the others fit, on the scale of the AIC."""
+    model = adviser.model
+    changed = adviser.specification.without_rows(model, rows)
+    if (rest := changed.fitted) is None:
+        return [], 0
+    advice = (
+        f"Check {_name(model, rows)} against the source of the data. If all is in order, report "
+        "the fit both ways: never drop a row only because it fits badly."
+    )
+    kind = robust_kind(rest) or "classical"
+    option = "" if kind == "HC3" else f', kind="{kind}"'
+    remedy = Remedy(advice, f"{changed.code('without')}\ngk.coefficient_table(without{option})")
+    return [remedy], 2 * (rest.loglik * model.nobs / rest.nobs - model.loglik)

@@ -1,0 +1,249 @@
+"""A model's specification, which a cure changes. It can be fitted, and printed as code."""
+
+import keyword
+import re
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from inspect import signature
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gofkit.arrays import Array
+from gofkit.checks.covariates import Covariate, Omitted, in_code
+from gofkit.errors import GofkitError
+from gofkit.models import Model, RegressionModel, as_model, as_regression, fit
+from gofkit.models.formulas.code import to_python
+from gofkit.models.formulas.left_side import response_codes
+from gofkit.models.formulas.names import Aliases, quote
+from gofkit.models.formulas.syntax import sides, split
+
+DEFAULT_FAMILY = signature(fit).parameters["family"].default
+OFFSET = re.compile(r"offset\s*(\(.*\))", re.DOTALL)
+# What the table is called in a report's code.
+USERS_TABLE = "data"
+MODEL_DATA, MODEL_TABLE = "gk.report.model_data(model)", "gk.report.model_table(model)"
+
+
+def model_table(model: Any) -> pd.DataFrame:
+    """A model's own numbers as a table, under names that a formula can use as they are.
+
+    A report's code uses this where the model has no formula, or has trials or an offset that were
+    not given as columns. The response is first. Then come the columns of the design matrix, but
+    for the intercept, and then ``trials`` and ``offset`` if the model has them.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("time ~ log(wbc)", gk.datasets.load("leukemia"), family="gamma")
+    >>> list(gk.report.model_table(model))
+    ['time', 'log_wbc']
+    """
+    model = as_regression(model, "model_table")
+    response, *covariates = _plain_names(model)
+    columns = {response: np.exp(model.response) if _is_logged(model) else model.response}
+    columns |= dict(zip(covariates, model.design.matrix[:, model.design.covariates].T, strict=True))
+    if (model.likelihood.trials != 1).any():
+        columns["trials"] = model.likelihood.trials
+    if model.likelihood.offset is not None:
+        columns["offset"] = model.likelihood.offset
+    return pd.DataFrame(columns, index=model.index)
+
+
+def model_data(model: Any) -> pd.DataFrame:
+    """The table that a model was fitted to, with any rows that were dropped for missing values.
+
+    A report's code uses this for a statsmodels fit, which may hold only a ``subset`` of your table.
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> import statsmodels.formula.api as smf
+    >>> steam = gk.datasets.load("steam")
+    >>> model = smf.ols("steam ~ temperature", steam, subset=steam["temperature"] > 50).fit()
+    >>> len(gk.report.model_data(model)) == model.nobs
+    True
+    """
+    table = as_model(model).rows.table
+    if table.columns.empty:
+        raise GofkitError("This model was fitted without a table. Use gofkit.report.model_table.")
+    return table.copy()
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """The arguments of a call to `fit`. A cure is a method that returns a changed one."""
+
+    response: str
+    terms: tuple[str, ...]  # one that the formula takes away begins with "- "
+    table: pd.DataFrame
+    family: str | None = None  # None leaves `fit` its default, as for the link
+    link: str | None = None
+    options: dict[str, str] = field(default_factory=dict)  # such as trials: a column's name
+    table_code: str = USERS_TABLE
+    renamed: dict[int, str] | None = None  # each design column's name, if from `model_table`
+
+    @property
+    def formula(self) -> str:
+        signed = (term if term.startswith("- ") else f"+ {term}" for term in self.terms)
+        return f"{self.response} ~ {' '.join(signed).removeprefix('+ ')}"
+
+    @property
+    def keywords(self) -> dict[str, str]:
+        chosen = {"family": self.family, "link": self.link}
+        return {key: value for key, value in chosen.items() if value} | self.options
+
+    @property
+    def is_own(self) -> bool:
+        """Whether these are the user's own formula and columns."""
+        return self.renamed is None
+
+    @property
+    def offsets(self) -> list[str]:
+        """The known parts of the linear predictor, each written as an ordinary term."""
+        forms = {"exposure": "log({})", "offset": "I({})"}
+        columns = {role: name for role, name in self.options.items() if role in forms}
+        terms = [forms[role].format(in_code(quote(name))) for role, name in columns.items()]
+        return terms + [f"I{found[1]}" for found in map(OFFSET.fullmatch, self.terms) if found]
+
+    def with_family(self, family: str, link: str | None = None) -> "Specification":
+        return replace(self, family=family, link=link)
+
+    def with_terms(self, *terms: str) -> "Specification":
+        return replace(self, terms=(*self.terms, *terms))
+
+    def replacing(self, old: list[str], new: str) -> "Specification":
+        """Strike out the old terms that are written, and subtract those that others imply."""
+        left = {self._standard(term): term for term in old}
+        kept = [term for term in self.terms if not left.pop(self._standard(term), None)]
+        return replace(self, terms=(*kept, new, *(f"- {term}" for term in left.values())))
+
+    def _standard(self, term: str) -> str:
+        """One spelling for ``I(x^2)`` and ``I(x ** 2)``."""
+        aliases = Aliases(self.table.columns)
+        try:
+            return aliases.reveal(to_python(aliases.hide(term)))
+        except SyntaxError:  # algebra, such as a:b
+            return term
+
+    def without_rows(self, model: Model, rows: Array) -> "Specification":
+        """Drop the model's rows at these positions: by label, where code can name them so."""
+        table, code, labels = self.table, self.table_code, model.index[rows].tolist()
+        if not (table.index.is_unique and all(type(label) in (int, str) for label in labels)):
+            labels = (model.rows.positions[rows] if self.is_own else rows).tolist()
+            table, code = table.reset_index(drop=True), f"{code}.reset_index(drop=True)"
+        code = f"{code}.drop(index={labels!r})"
+        return replace(self, table=table.drop(index=labels), table_code=code)
+
+    def for_any_above_zero(self) -> "Specification":
+        """A logistic model for whether the response, or the number of successes, is above zero."""
+        aliases = Aliases(self.table.columns)
+        first, *failures = response_codes(self.response, aliases)
+        terms = [term for term in self.terms if not OFFSET.fullmatch(term)] or ["1"]
+        if "." in terms:  # it must not come to stand for the failures
+            others = {name for code in failures for name in code.columns.values()}
+            terms += [f"- {quote(name)}" for name in sorted(others - {*first.columns.values()})]
+        response = aliases.reveal(f"I({first.text} > 0)")
+        return replace(
+            self.with_family("binomial"), response=response, terms=tuple(terms), options={}
+        )
+
+    def spell(self, term: Omitted) -> str | None:
+        names = [name for name in map(self.name, term.parts) if name]
+        if len(names) < len(term.parts):
+            return None
+        if len(names) == 2:
+            return ":".join(names)
+        values = term.parts[0].values
+        if abs(values.mean()) > 100 * values.std():  # its powers would be collinear with it
+            return f"I(center({in_code(names[0])})**{term.power})"
+        return f"I({in_code(names[0])}**{term.power})"
+
+    def name(self, covariate: Covariate) -> str | None:
+        if self.renamed is None:
+            return covariate.term
+        return None if covariate.column is None else self.renamed[covariate.column]
+
+    def apply(self) -> Model:
+        return fit(self.formula, self.table, **self.keywords)
+
+    @cached_property
+    def fitted(self) -> Model | None:
+        """The model, fitted quietly, or None if these data do not allow it."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return self.apply()
+        except GofkitError:
+            return None
+
+    def code(self, name: str) -> str:
+        options = [f"{key}={_literal(value)}" for key, value in self.keywords.items()]
+        arguments = [_literal(self.formula), self.table_code, *options]
+        if len(line := f"{name} = gk.fit({', '.join(arguments)})") <= 80:
+            return line
+        return "\n".join([f"{name} = gk.fit(", *(f"    {each}," for each in arguments), ")"])
+
+
+def specification_of(model: RegressionModel, table_code: str = USERS_TABLE) -> Specification:
+    """The user's own formula and table if they give this model again, or else `model_table`."""
+    family = model.family
+    name = None if family.name == DEFAULT_FAMILY else family.name
+    link = None if family.link.name == family.links[0] else family.link.name
+    named = {role: column for role, column in model.extras.items() if column is not None}
+    if model.formula and len(named) == len(model.extras):
+        with suppress(GofkitError):  # another library's formula may be none of ours
+            response, right = sides(model.formula)
+            table, terms = model.rows.table, signed_terms(right)
+            own = Specification(response, terms, table, name, link, named, table_code)
+            if _is_same_model(own.fitted, model):
+                return replace(own)  # without the second fit, which may be large
+    table = model_table(model)
+    response, *covariates = _plain_names(model)
+    terms = tuple(covariates if model.design.intercept is not None else ["0", *covariates])
+    options = {role: role for role in ("trials", "offset") if role in table}
+    renamed = dict(zip(model.design.covariates, covariates, strict=True))
+    return Specification(
+        response, terms or ("1",), table, name, link, options, MODEL_TABLE, renamed
+    )
+
+
+def signed_terms(right_side: str) -> tuple[str, ...]:
+    terms = []
+    for part in split(right_side, "+"):
+        added, *removed = split(part, "-")
+        terms += [added, *(f"- {term}" for term in removed)]
+    return tuple(filter(None, terms))
+
+
+def _is_same_model(again: Model | None, model: Model) -> bool:
+    # The AIC alone would miss that statsmodels takes the other level of yes/no for a success.
+    if again is None or again.nobs != model.nobs:
+        return False
+    return np.isclose(again.aic, model.aic, rtol=1e-9) and np.allclose(
+        again.response, model.response
+    )
+
+
+def _is_logged(model: RegressionModel) -> bool:
+    return model.family_name == "lognormal"
+
+
+def _plain_names(model: RegressionModel) -> list[str]:
+    """The response and the covariates, as distinct identifiers."""
+    response = model.response_name[4:-1] if _is_logged(model) else model.response_name
+    names: list[str] = []
+    for label in [response, *(model.design.columns[j] for j in model.design.covariates)]:
+        name = re.sub(r"\W+", "_", label).strip("_")
+        name = name if name.isidentifier() else "x_" + re.sub(r"[^A-Za-z0-9]+", "_", name)
+        while name in [*names, "trials", "offset", "I", "center"] or keyword.iskeyword(name):
+            name += "_"
+        names.append(name)
+    return names
+
+
+def _literal(text: str) -> str:
+    """A Python string literal, in double quotes where that is safe."""
+    return repr(text) if '"' in text else f'"{repr(text)[1:-1]}"'
