@@ -42,6 +42,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/models
+      - file: book/reference/tests
       - file: book/reference/reports
       - file: book/reference/files
       - file: book/reference/command_line

@@ -21,6 +21,7 @@ dependencies:
   - python-docx>=1.0
   - rdata>=0.11.2
   - scipy>=1.13
+  - seaborn>=0.13.2
   - statsmodels>=0.14.2
   - tqdm>=4.66
   - typer>=0.18

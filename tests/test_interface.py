@@ -77,6 +77,7 @@ MODELS = {
         for family in ("binomial", "beta_binomial", "heckman_willis")
     },
     "binary": fit("flag ~ x", "binomial"),
+    "two covariates": fit("y ~ x + dose"),
     "no intercept": fit("y ~ x - 1"),
     "intercept only": fit("y ~ 1"),
     "counts, intercept only": fit("count ~ 1", "poisson"),
@@ -142,14 +143,19 @@ def call(name, model, **options):
         "n_resamples": 39 if name == "check" else 9,
         "rng": 1,
         "terms": design.columns[-1] if design else "x",
+        "term": design.columns[-1] if design else "x",
         "sigma": np.linspace(1, 2, int(getattr(model, "nobs", 2))),
     }
+    if name == "simulation_test":
+        usual["statistic"] = lambda fit: fit.response.max()
     usual = {key: value for key, value in usual.items() if key in parameters(name)}
     return getattr(gk, name)(model, **usual | options)
 
 
 def suitable_model(name):
-    for_counts = name in ("deviance_test", "pearson_test", "overdispersion_test")
+    for_counts = name in ("deviance_test", "pearson_test", "overdispersion_test", "zeros_test")
+    if name == "interaction_test":
+        return model_named("two covariates")
     return model_named("poisson" if for_counts else "normal")
 
 
@@ -214,7 +220,13 @@ def test_a_bad_option_is_refused(name):
 def test_options_are_keyword_only(name):
     positional = {key for key, p in parameters(name).items() if p.kind is not p.KEYWORD_ONLY}
     leading = {"covariance": "kind", "coefficient_table": "kind", "bootstrap": "scheme"}
-    assert positional <= {"model", "terms", "sigma", leading.get(name)}
+    leading["simulation_test"] = "statistic"
+    assert positional <= {"model", "term", "terms", "sigma", leading.get(name)}
+
+
+@pytest.mark.parametrize("name", [n for n in TESTS if ".checks." in getattr(gk, n).__module__])
+def test_a_test_of_fit_gives_its_references(name):
+    assert re.search(r"References\s+-+\s.*\(\d{4}\)\.", getattr(gk, name).__doc__, re.DOTALL)
 
 
 @pytest.mark.parametrize("name", [*TESTS, "bootstrap", "huber"])

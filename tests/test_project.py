@@ -1,5 +1,6 @@
 """The repository's files agree with one another, and the package installs whole."""
 
+import graphlib
 import os
 import re
 import runpy
@@ -10,6 +11,7 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import grimp
 import pytest
 import yaml
 
@@ -57,7 +59,7 @@ def test_the_statistics_load_no_plotting_or_widgets():
     loaded = python(
         "-c",
         "import importlib, pkgutil, sys, gofkit\n"
-        "for layer in ('models', 'checks', 'robust', 'studies'):\n"
+        "for layer in ('models', 'checks', 'robust', 'studies', 'diagnosis'):\n"
         "    package = importlib.import_module(f'gofkit.{layer}')\n"
         "    for module in pkgutil.walk_packages(package.__path__, f'{package.__name__}.'):\n"
         "        importlib.import_module(module.name)\n"
@@ -65,6 +67,14 @@ def test_the_statistics_load_no_plotting_or_widgets():
     ).split()
     assert "gofkit.checks.ios" in loaded
     assert not {"matplotlib", "ipywidgets", "gofkit.plots"} & set(loaded)
+
+
+def test_no_files_import_each_other():
+    graph = grimp.build_graph("gofkit", cache_dir=None)
+    graph.remove_import(importer="gofkit.results", imported="gofkit.plots.registered")
+    imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    assert "gofkit.results" in imports["gofkit.checks.ios"]
+    graphlib.TopologicalSorter(imports).prepare()  # raises CycleError, which names the circle
 
 
 def test_a_wheel_carries_the_notebooks_away_from_the_checkout(tmp_path):

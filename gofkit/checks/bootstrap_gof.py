@@ -121,6 +121,11 @@ def bootstrap_gof_test(
     -------
     BootstrapGOFResult
 
+    References
+    ----------
+    Koeneman, S. H. and Cavanaugh, J. E. (2025). A novel bootstrap goodness-of-fit test for normal
+    linear regression models. AStA Advances in Statistical Analysis.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -93,6 +93,11 @@ def bootstrap_pearson_test(
     -------
     BootstrapPearsonResult
 
+    References
+    ----------
+    Yin, G. and Ma, Y. (2013). Pearson-type goodness-of-fit test with bootstrap maximum likelihood
+    estimation. Electronic Journal of Statistics 7, 412-427.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -54,6 +54,14 @@ def breusch_pagan_test(model: Any, *, studentize: bool = True) -> VarianceResult
     -------
     VarianceResult
 
+    References
+    ----------
+    Breusch, T. S. and Pagan, A. R. (1979). A simple test for heteroscedasticity and random
+    coefficient variation. Econometrica 47, 1287-1294.
+
+    Koenker, R. (1981). A note on studentizing a test for heteroscedasticity. Journal of
+    Econometrics 17, 107-112.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -58,6 +58,10 @@ def deviance_test(
     -------
     Result
 
+    References
+    ----------
+    McCullagh, P. and Nelder, J. A. (1989). Generalized Linear Models. Chapman and Hall.
+
     Examples
     --------
     >>> import gofkit as gk

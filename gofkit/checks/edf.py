@@ -58,6 +58,14 @@ def edf_test(
     -------
     EDFResult
 
+    References
+    ----------
+    Anderson, T. W. and Darling, D. A. (1954). A test of goodness of fit. Journal of the American
+    Statistical Association 49, 765-769.
+
+    Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile residuals. Journal of Computational and
+    Graphical Statistics 5, 236-244.
+
     Examples
     --------
     >>> import gofkit as gk

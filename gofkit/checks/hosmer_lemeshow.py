@@ -99,6 +99,14 @@ def hosmer_lemeshow_test(
     NotApplicable
         If the fit reproduces every group's total, as a saturated or intercept-only model does.
 
+    References
+    ----------
+    Hosmer, D. W. and Lemeshow, S. (1980). Goodness of fit tests for the multiple logistic
+    regression model. Communications in Statistics: Theory and Methods 9, 1043-1069.
+
+    Surjanovic, N., Lockhart, R. A. and Loughin, T. M. (2024). A generalized Hosmer-Lemeshow
+    goodness-of-fit test for a family of generalized linear models. TEST 33, 589-608.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -85,6 +85,13 @@ def information_matrix_test(
     -------
     InformationMatrixResult
 
+    References
+    ----------
+    Chesher, A. (1983). The information matrix test: simplified calculation via a score test
+    interpretation. Economics Letters 13, 45-48.
+
+    White, H. (1982). Maximum likelihood estimation of misspecified models. Econometrica 50, 1-25.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -82,6 +82,11 @@ def ios_test(
     -------
     IOSResult
 
+    References
+    ----------
+    Presnell, B. and Boos, D. D. (2004). The IOS test for model misspecification. Journal of the
+    American Statistical Association 99, 216-227.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -57,6 +57,12 @@ def lack_of_fit_test(model: Any) -> LackOfFitResult:
     -------
     LackOfFitResult
 
+    References
+    ----------
+    Draper, N. R. and Smith, H. (1998). Applied Regression Analysis. Wiley.
+
+    Katsevich, E. (2021). Unit 3: Linear models: Misspecification. Lecture notes.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -61,6 +61,11 @@ def mardia_test(
     -------
     MardiaResult
 
+    References
+    ----------
+    Mardia, K. V. (1970). Measures of multivariate skewness and kurtosis with applications.
+    Biometrika 57, 519-530.
+
     Examples
     --------
     >>> import gofkit as gk

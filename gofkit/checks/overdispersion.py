@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import NOT_BINARY, Ability, of_regression
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, as_regression
 from gofkit.models.families import find_family
@@ -24,6 +25,16 @@ LARGER_FAMILY = {"binomial": "beta_binomial", "poisson": "negative_binomial"}
 class OverdispersionResult(Result):
     symbol = "likelihood ratio"
     question = "of overdispersion"
+
+
+REQUIRES = (
+    Ability(
+        "overdispersed_relative",
+        "a family that has an overdispersed relative",
+        of_regression(lambda model: model.family_name in ("poisson", "binomial")),
+    ),
+    NOT_BINARY,
+)
 
 
 def overdispersion_test(
@@ -48,6 +59,11 @@ def overdispersion_test(
     Returns
     -------
     OverdispersionResult
+
+    References
+    ----------
+    Presnell, B. and Boos, D. D. (2004). The IOS test for model misspecification. Journal of the
+    American Statistical Association 99, 216-227.
 
     Examples
     --------

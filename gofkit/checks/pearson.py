@@ -55,6 +55,14 @@ def pearson_test(
     -------
     Result
 
+    References
+    ----------
+    McCullagh, P. and Nelder, J. A. (1989). Generalized Linear Models. Chapman and Hall.
+
+    Pearson, K. (1900). On the criterion that a given system of deviations from the probable in the
+    case of a correlated system of variables is such that it can be reasonably supposed to have
+    arisen from random sampling. Philosophical Magazine 50, 157-175.
+
     Examples
     --------
     >>> import gofkit as gk

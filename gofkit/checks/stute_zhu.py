@@ -97,6 +97,14 @@ def stute_zhu_test(
     NotApplicable
         If no quantile will do, as often happens with binary covariates or many coefficients.
 
+    References
+    ----------
+    Stute, W. and Zhu, L.-X. (2002). Model checks for generalized linear models. Scandinavian
+    Journal of Statistics 29, 535-545.
+
+    Surjanovic, N., Lockhart, R. A. and Loughin, T. M. (2024). A generalized Hosmer-Lemeshow
+    goodness-of-fit test for a family of generalized linear models. TEST 33, 589-608.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -83,6 +83,14 @@ def su_wei_test(model: Any, *, n_resamples: int = 3999, rng: Seed = None) -> SuW
     -------
     SuWeiResult
 
+    References
+    ----------
+    Su, J. Q. and Wei, L. J. (1991). A lack-of-fit test for the mean function in a generalized
+    linear model. Journal of the American Statistical Association 86, 420-426.
+
+    Surjanovic, N., Lockhart, R. A. and Loughin, T. M. (2024). A generalized Hosmer-Lemeshow
+    goodness-of-fit test for a family of generalized linear models. TEST 33, 589-608.
+
     Examples
     --------
     >>> import gofkit as gk

@@ -48,6 +48,11 @@ def white_test(model: Any, *, method: str = "full") -> VarianceResult:
     -------
     VarianceResult
 
+    References
+    ----------
+    White, H. (1980). A heteroskedasticity-consistent covariance matrix estimator and a direct test
+    for heteroskedasticity. Econometrica 48, 817-838.
+
     Examples
     --------
     >>> import gofkit as gk

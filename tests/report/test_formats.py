@@ -2,6 +2,7 @@ import io
 import json
 import os
 import pickle
+import re
 import warnings
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -13,8 +14,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 import gofkit as gk
+from gofkit.diagnosis.battery import BATTERY
 from gofkit.diagnosis.finding import CHAPTERS
-from gofkit.report.methods import DESCRIPTIONS, REFERENCES
 
 NAME = r"<script>a</script> $\x$ | *b* [c](d) &lt;"
 LABEL = "<img src=x onerror=y> | $\\oops$ ```"
@@ -132,10 +133,11 @@ def test_a_bad_path_is_refused_with_the_way_out(report, tmp_path, name, message)
         report.save(tmp_path / name)
 
 
-def test_each_citation_has_its_reference():
-    cited = " ".join(DESCRIPTIONS.values())
-    assert [key for key in REFERENCES if key not in cited] == ["Westfall and Young, 1993"]
-    assert cited.count(", 19") + cited.count(", 20") == sum(map(cited.count, REFERENCES))
+@pytest.mark.parametrize("statistic", BATTERY)
+def test_each_citation_has_its_reference(statistic):
+    cited = re.findall(r"([A-Z]\w+)(?: and \w+| et al\.)?, (\d{4})", statistic.description)
+    listed = [re.match(r"(\w+),.*?\((\d{4})\)", work).groups() for work in statistic.references]
+    assert sorted(cited) == sorted(listed)
 
 
 @pytest.mark.parametrize(("name", "title"), CHAPTERS.items())

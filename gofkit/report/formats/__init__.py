@@ -3,7 +3,6 @@
 import os
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from gofkit.errors import GofkitError
 from gofkit.report.wording import Wording
