@@ -195,7 +195,7 @@ def test_a_finite_answer_or_a_reason(model_name):
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_statsmodels_fit_is_taken_as_it_is(name):
     theirs = statsmodels_twin(suitable_model(name))
-    options = {"terms": "dose", "sigma": "time"}
+    options = {"term": "dose", "terms": "dose", "sigma": "time"}
     options = {key: value for key, value in options.items() if key in parameters(name)}
     found, wanted = (call(name, model, **options) for model in (theirs, suitable_model(name)))
     np.testing.assert_allclose(numbers_in(found), numbers_in(wanted), rtol=1e-6)

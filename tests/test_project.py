@@ -70,7 +70,7 @@ def test_the_statistics_load_no_plotting_or_widgets():
 
 
 def test_no_files_import_each_other():
-    graph = grimp.build_graph("gofkit", cache_dir=None)
+    graph = grimp.build_graph("gofkit", exclude_type_checking_imports=True, cache_dir=None)
     graph.remove_import(importer="gofkit.results", imported="gofkit.plots.registered")
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
     assert "gofkit.results" in imports["gofkit.checks.ios"]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import NOT_BINARY, Ability, of_regression
+from gofkit.checks.abilities import NOT_BINARY, Ability, of_regression, require
 from gofkit.errors import NotApplicable
-from gofkit.models import Fits, as_regression
+from gofkit.models import Fits
 from gofkit.models.families import find_family
 from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.resampling import parametric_bootstrap
@@ -73,7 +73,7 @@ def overdispersion_test(
     >>> gk.overdispersion_test(model).df
     1
     """
-    model = as_regression(model, "The overdispersion test")
+    model = require(model, "The overdispersion test", REQUIRES)
     check_choice("method", method, ["chi2", "bootstrap"])
     check_resamples(n_resamples)
     rng = generator(rng)

@@ -120,9 +120,12 @@ def excess(fits: Fits) -> Array:
 @np.errstate(all="ignore")
 def chance_of(count: int, fits: Fits) -> Array:
     """Each row's fitted chance of this count. It is 0 where there are fewer trials."""
-    y = np.full_like(fits.responses, count)
+    possible = (
+        count <= fits.regression.trials if fits.regression.family.support == "successes" else True
+    )
+    y = np.full_like(fits.responses, count) * possible
     logs = fits.likelihood.log_kernel(fits.theta, y) + fits.likelihood.log_constant(y[:1])
-    return np.nan_to_num(np.exp(logs)) if count else np.exp(logs)
+    return np.exp(logs) * possible
 
 
 def small_counts(model: Model) -> pd.DataFrame:
