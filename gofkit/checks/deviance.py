@@ -18,6 +18,7 @@ from gofkit.results import Result
 
 __all__ = ["deviance_test"]
 
+FAMILIES = ("poisson", "binomial", "exponential", "negative_binomial")
 REQUIRES = (
     REGRESSION,
     Ability(
@@ -33,7 +34,6 @@ REQUIRES = (
         "nothing about fit.",
     ),
 )
-FAMILIES = ("poisson", "binomial", "exponential", "negative_binomial")
 
 
 def deviance_test(

@@ -176,7 +176,8 @@ def choose(model: Model) -> tuple[list[Statistic], dict[str, str]]:
             f"There are too few rows to check this model: it has {model.n_params} parameters and "
             f"{model.nobs} rows, and needs {needed}. Use fewer terms or more data."
         )
-    once, chosen, not_run = Once(model), [], {}
+    once, chosen = Once(model), []
+    not_run: dict[str, str] = {}
     for aspect in ASPECTS:
         kinds = [kind for kind in (*BATTERY, *ADDED.values()) if kind.aspect == aspect]
         lacking = {kind: first_lacking(model, kind.requires) for kind in kinds}

@@ -222,9 +222,8 @@ def _is_same_model(again: Model | None, model: Model) -> bool:
     # The AIC alone would miss that statsmodels takes the other level of yes/no for a success.
     if again is None or again.nobs != model.nobs:
         return False
-    return np.isclose(again.aic, model.aic, rtol=1e-9) and np.allclose(
-        again.response, model.response
-    )
+    is_as_likely = bool(np.isclose(again.aic, model.aic, rtol=1e-9))
+    return is_as_likely and np.allclose(again.response, model.response)
 
 
 def _is_logged(model: RegressionModel) -> bool:

@@ -91,7 +91,7 @@ def test_the_likelihood_ratio_is_statsmodels():
         (partial(gk.pearson_test, method="chi2"), "b ~ x", "binomial", "binary"),
         (gk.mardia_test, "c ~ x", "poisson", "normal linear"),
         (gk.edf_test, "u + v ~ x", "multivariate_normal", "one response"),
-        (gk.overdispersion_test, "b ~ x", "binomial", "several trials"),
+        (gk.overdispersion_test, "b ~ x", "binomial", "not binary"),
     ],
 )
 def test_where_a_test_does_not_apply(test, formula, family, message):
