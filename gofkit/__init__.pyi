@@ -17,7 +17,7 @@ from .checks.stute_zhu import stute_zhu_test
 from .checks.su_wei import su_wei_test
 from .checks.white import white_test
 from .errors import GofkitError, GofkitWarning, NotApplicable
-from .models import Model, custom_model, fit
+from .models import Family, Model, custom_model, fit
 from .report import Report, check
 from .results import Result
 from .robust.bootstrap import bootstrap
@@ -32,6 +32,7 @@ from .tables.read import read_table
 
 __version__: str
 __all__ = [
+    "Family",
     "GofkitError",
     "GofkitWarning",
     "Model",

@@ -9,15 +9,14 @@ from gofkit.arrays import Array
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, as_regression
 from gofkit.models.families import find_family
-from gofkit.models.fitting.regression import Regression
+from gofkit.models.fitting.closed_forms import make_regression
+from gofkit.models.fitting.parts import Part
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.models.fitting.solver import Problems, maximise
 from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 __all__ = ["OverdispersionResult", "overdispersion_test"]
-
-LARGER_FAMILY = {"binomial": "beta_binomial", "poisson": "negative_binomial"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -61,13 +60,13 @@ def overdispersion_test(
     check_choice("method", method, ["chi2", "bootstrap"])
     check_resamples(n_resamples)
     rng = generator(rng)
-    if model.family_name not in LARGER_FAMILY or model.is_binary or model.nobs <= model.n_params:
+    if model.family.overdispersed is None or model.is_binary or model.nobs <= model.n_params:
         raise NotApplicable(
             "The overdispersion test is for Poisson models, and binomial models with several "
             "trials to a row, that have more rows than parameters. Try ios_test."
         )
     observed = float(likelihood_ratio(model.fits)[0])
-    larger = LARGER_FAMILY[model.family_name]
+    larger = model.family.overdispersed
     if not np.isfinite(observed):
         raise NotApplicable(f"The {larger} model has no estimate for these data. Use pearson_test.")
     name = f"Likelihood ratio test against the {larger.replace('_', ' ')}"
@@ -83,9 +82,11 @@ def overdispersion_test(
 def likelihood_ratio(fits: Fits) -> Array:
     """The smaller model is the larger one with dispersion 0, so its fit is where we start."""
     small, y = fits.regression, fits.responses
-    family = find_family(LARGER_FAMILY[small.family.name], small.family.link.name)
-    large = Regression(family, small.basis, small.trials, small.offset)
-    start = np.column_stack([fits.theta, np.zeros(len(fits))])
-    theta, converged = maximise(large, Problems(y, np.arange(len(y))), start)
+    family = find_family(str(small.family.overdispersed), small.family.link.name)
+    large = make_regression(family, small.basis, small.row_data, (Part(), *small.others))
+    dispersion = small.basis.n_columns
+    start = np.insert(fits.theta, dispersion, 0, axis=1)
+    theta, converged = maximise(large, Problems(y, np.arange(len(y))), start, to_limit=True)
     gain = (large.log_kernel(theta, y) - large.log_kernel(start, y)).sum(axis=1)
-    return np.where(converged, np.where(theta[:, -1] > 0, 2 * np.maximum(gain, 0), 0), np.nan)
+    ratio = np.where(theta[:, dispersion] > 0, 2 * np.maximum(gain, 0), 0)
+    return np.where(converged, ratio, np.nan)

@@ -7,13 +7,16 @@ summaries   what is read from a fit
 outside     statsmodels results, and likelihoods of the user's own
 """
 
+from gofkit.models.families import Family
 from gofkit.models.fitting.fits import Fits
-from gofkit.models.fitting.from_formula import fit, fit_arrays
+from gofkit.models.fitting.from_design import fit_arrays
+from gofkit.models.fitting.from_formula import fit
 from gofkit.models.model import Model, RegressionModel
 from gofkit.models.outside.adapter import as_linear, as_model, as_regression
 from gofkit.models.outside.custom import custom_model
 
 __all__ = [
+    "Family",
     "Fits",
     "Model",
     "RegressionModel",

@@ -9,7 +9,7 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.display import as_html, as_plain_text
 from gofkit.errors import name_rows
-from gofkit.models.families import Family
+from gofkit.models.families import MULTIVARIATE, Family
 from gofkit.models.fitting.closed_forms import Linear
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.fitting.likelihood import Likelihood
@@ -41,6 +41,7 @@ class Model:
     likelihood: Likelihood
     response: Array
     theta: Array  # the estimates on the solver's scale
+    start: Array | None = None  # where refits begin, if theta is a limit too far out for that
     params: pd.Series
     rows: Rows
     family_name: str
@@ -71,7 +72,7 @@ class Model:
 
     @cached_property
     def loglik(self) -> float:
-        return float(self.fits.log_density.sum())
+        return float(self.fits.loglik[0])
 
     @property
     def aic(self) -> float:
@@ -96,8 +97,21 @@ class Model:
             responses = self.response[None]
         if weights is not None:
             responses, weights = np.broadcast_arrays(responses, weights.astype(float, copy=False))
-        theta, converged = self.likelihood.fit(responses, self.theta, weights)
+        theta, converged = self.likelihood.fit(responses, self._start, weights)
+        return Fits(self.likelihood, responses, theta, converged, weights)
+
+    def refit_to_limit(self, responses: Array) -> Fits:
+        """As `refit`, for a test of fit: a factor level with no events is then no failure."""
+        theta, converged = self.likelihood.fit_to_limit(responses, self._start)
         return Fits(self.likelihood, responses, theta, converged)
+
+    @property
+    def _start(self) -> Array:
+        return self.theta if self.start is None else self.start
+
+    @property
+    def is_multivariate(self) -> bool:
+        return self.family_name == MULTIVARIATE
 
     @property
     def title(self) -> str:
@@ -129,8 +143,10 @@ class RegressionModel(Model):
 
     likelihood: Regression
     design: Design
-    # How trials, exposure and offset were given: by a column's name, or (None) as values.
+    other_designs: tuple[Design | None, ...] = ()  # of each other parameter that has terms
+    # How trials, weights and the like were given: by a column's name, or (None) as values.
     extras: dict[str, str | None] = field(default_factory=dict)
+    part_formulas: dict[str, str] = field(default_factory=dict)  # `dispersion` and `zeros`
 
     @property
     def family(self) -> Family:
@@ -138,7 +154,7 @@ class RegressionModel(Model):
 
     @property
     def coefficients(self) -> pd.Series:
-        """The estimates without the dispersion."""
+        """The estimates for the mean, without the dispersion or the zeros."""
         return self.params.iloc[: len(self.design.columns)]
 
     @property
@@ -148,7 +164,7 @@ class RegressionModel(Model):
     @property
     def residuals(self) -> pd.Series:
         """The response less its fitted mean."""
-        return pd.Series(self.fits.residuals[0], index=self.index, name="residual")
+        return pd.Series(self.response - self.fits.mean[0], index=self.index, name="residual")
 
     @property
     def is_linear(self) -> bool:
@@ -157,7 +173,7 @@ class RegressionModel(Model):
 
     @property
     def is_binary(self) -> bool:
-        return self.family.support == "successes" and bool((self.likelihood.trials == 1).all())
+        return self.family.has_trials and bool((self.likelihood.trials == 1).all())
 
     def coefficients_of(self, fits: Fits) -> Array:
         """The coefficients (replicates, columns) of a batch of refits, in the user's units."""
@@ -167,4 +183,5 @@ class RegressionModel(Model):
     def title(self) -> str:
         subject = self.formula or self.response_name
         extras = "".join(f", {role} {name or 'given'}" for role, name in self.extras.items())
+        extras += "".join(f", {option} {terms}" for option, terms in self.part_formulas.items())
         return f"{self.family_name} model ({self.family.link.name} link{extras}): {subject}"

@@ -1,7 +1,7 @@
 """The permutation test that the response is independent of the covariates."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import combinations, islice
 from typing import Any
 
@@ -112,7 +112,8 @@ def permutation_test(
 def _check_exchangeable(model: RegressionModel) -> None:
     if model.design.basis.is_constant:
         raise NotApplicable("The permutation test needs a covariate. Add one to the formula.")
-    for what, values in [("trials", model.likelihood.trials), ("offsets", model.likelihood.offset)]:
+    trials, offsets, weights = astuple(model.likelihood.row_data)
+    for what, values in {"trials": trials, "offsets": offsets, "weights": weights}.items():
         if values is not None and np.ptp(values) > 0:
             raise NotApplicable(
                 f"The rows have different {what}, so their responses cannot be exchanged even if "

@@ -10,7 +10,7 @@ from gofkit.arrays import Array
 from gofkit.errors import NotApplicable, warn
 from gofkit.models import as_regression
 from gofkit.models.model import RegressionModel
-from gofkit.models.summaries.leverage import has_free_scale, scale_correction, weighted_fit
+from gofkit.models.summaries.leverage import scale_correction, weighted_fit
 from gofkit.options import check_choice, check_flag
 from gofkit.robust.clusters import cluster_codes
 
@@ -56,9 +56,9 @@ def covariance(
     Notes
     -----
     A GLM is treated as in R: Pearson residuals, weighted leverages, the expected information, and
-    for ``"classical"`` a scale estimated on n - p degrees of freedom. The beta-binomial and
-    Heckman-Willis families are not GLMs. Their sandwich uses the scores and observed information
-    of all the parameters, and they have no HC2 or HC3.
+    for ``"classical"`` a scale estimated on n - p degrees of freedom. The other families, such as
+    the beta-binomial, Student t and zero-inflated ones, are not GLMs. Their sandwich uses the
+    scores and observed information of all the parameters, and they have no HC2 or HC3.
 
     Examples
     --------
@@ -90,7 +90,7 @@ def estimate_covariance(
     check_flag("small_sample", small_sample)
     codes = cluster_codes(model, cluster, "kind", kind)
     n, p = model.design.matrix.shape
-    df = n - p if has_free_scale(model) else np.inf
+    df = n - p if model.family.has_free_scale else np.inf
     classical, pulls, leverage = _ingredients(model)
     if kind == "classical":
         return Covariance(classical, classical, df)
@@ -133,7 +133,7 @@ def _ingredients(model: RegressionModel) -> tuple[Array, Array, Array]:
     except ValueError as error:
         raise NotApplicable(
             "The information matrix of this fit is singular, so it has no standard errors. "
-            "Use fewer terms, or family='binomial' with a sandwich."
+            "Use fewer terms, or a simpler family with a sandwich."
         ) from error
     return bread[:p, :p], scores @ bread[:, :p], fit.leverage
 

@@ -17,7 +17,7 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models import RegressionModel
 from gofkit.models.families import find_family
-from gofkit.models.fitting.from_formula import fit_design
+from gofkit.models.fitting.from_design import fit_design
 from gofkit.models.formulas.terms import Columns
 from gofkit.studies.design import Scenario
 from gofkit.tables.rows import Rows

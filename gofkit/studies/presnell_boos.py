@@ -15,7 +15,7 @@ from gofkit.checks.edf import edf_test
 from gofkit.checks.ios import exact_contributions, ios_test
 from gofkit.checks.pearson import pearson
 from gofkit.models import Fits, RegressionModel, as_regression, fit
-from gofkit.models.fitting.from_formula import fit_arrays
+from gofkit.models.fitting.from_design import fit_arrays
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.results import Result, monte_carlo
 from gofkit.studies.design import Scenario

@@ -173,7 +173,7 @@ class Form:
     @property
     def extras(self) -> dict[str, Any]:
         """The menus, of trials and exposure, that apply to this family and link."""
-        if FAMILIES[self.family.value].support == "successes":
+        if FAMILIES[self.family.value].support.has_trials:
             return {"trials": self.trials}
         return {"exposure": self.exposure} if self.link.value == "log" else {}
 

@@ -13,7 +13,6 @@ from gofkit.arrays import Array
 from gofkit.checks.ios import CONTRIBUTIONS, observed_contributions
 from gofkit.display import format_pvalue
 from gofkit.models import Fits
-from gofkit.models.families import Predictors
 from gofkit.models.fitting.resampling import replicate, simulator
 from gofkit.models.model import RegressionModel
 from gofkit.plots.null import draw_simulated
@@ -136,8 +135,8 @@ def draw_fits(
 
 def density(model: RegressionModel, fits: Fits, grid: Array) -> Array:
     """The fitted density of a model with no covariates, in the units of the data."""
-    at = Predictors(*(np.ravel(part)[:1] for part in fits.predictors))
-    y = np.log(grid) if model.family.name == "lognormal" else grid
+    at = fits.predictors.map(lambda values: np.ravel(values)[:1])
+    y = np.log(grid) if model.family.logs_response else grid
     return np.exp(model.family.log_kernel(y, at) + model.family.log_constant(y, at.trials))
 
 

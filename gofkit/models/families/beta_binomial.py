@@ -3,21 +3,30 @@
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Predictors
-from gofkit.models.families.binomial import Successes
+from gofkit.models.families.binomial import OfTrials
 from gofkit.models.families.counting import add_masses, is_quick_to_add
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.parameter import NO_EXTRA_VARIATION, Parameter
 from gofkit.models.families.rising import log_rising, rising_derivatives
 
 
-class BetaBinomial(Successes):
+class BetaBinomial(OfTrials):
     """The solver's dispersion is the spread 1 / (alpha + beta), which is 0 for the binomial.
 
     It is reported as rho = spread / (1 + spread), the correlation of two trials in a row.
     """
 
     name = "beta_binomial"
-    dispersion_name = "rho"
-    dispersion_is_bounded = True
+    label = "beta-binomial"
+    wider: tuple[str, ...] = ("heckman_willis",)
+    parameters = (
+        Parameter(
+            "rho",
+            lambda spread: spread / (1 + spread),
+            predictor="logit_rho",
+            at_zero=NO_EXTRA_VARIATION.format("rho", "binomial"),
+        ),
+    )
 
     def spread(self, at: Predictors) -> Array:
         return at.dispersion
@@ -25,31 +34,32 @@ class BetaBinomial(Successes):
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         spread = self.spread(at)
         total = -log_rising(at.trials, spread)
-        for count, chance in zip((y, at.trials - y), self.probabilities(at.eta), strict=True):
+        for count, chance in zip((y, at.trials - y), self.link.probabilities(at.eta), strict=True):
             total = total + count * np.log(chance) + log_rising(count, spread / chance)
         return total
 
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
-        success, failure = self.probabilities(at.eta)
+        success, failure = self.link.probabilities(at.eta)
         wins = _one_outcome(y, success, at.dispersion)
         losses = _one_outcome(at.trials - y, failure, at.dispersion)
         first, second = rising_derivatives(at.trials, at.dispersion)
         in_mean = Derivatives(
-            wins.score - losses.score,
-            wins.information + losses.information,
-            wins.dispersion_score + losses.dispersion_score - first,
-            wins.dispersion_information + losses.dispersion_information - second,
-            wins.cross_information - losses.cross_information,
+            [wins.scores[0] - losses.scores[0], wins.scores[1] + losses.scores[1] - first],
+            [
+                wins.informations[0] + losses.informations[0],
+                wins.informations[1] - losses.informations[1],
+                wins.informations[2] + losses.informations[2] - second,
+            ],
         )
         return self.through_link(in_mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
-        success, failure = self.probabilities(at.eta)
+        success, failure = self.link.probabilities(at.eta)
         spread = self.spread(at)
         return at.trials * success * failure * (1 + at.trials * spread) / (1 + spread)
 
     def cdf(self, y: Array, at: Predictors) -> Array:
-        success, failure = self.probabilities(at.eta)
+        success, failure = self.link.probabilities(at.eta)
         spread, trials = self.spread(at), at.trials
         with np.errstate(all="ignore"):
             log_mass = self.log_kernel(np.zeros_like(y), at)
@@ -61,23 +71,18 @@ class BetaBinomial(Successes):
                 total += np.where(j < y, np.exp(log_mass), 0)
         return np.minimum(total, 1)
 
-    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        success, failure = self.probabilities(at.eta)
+    def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
+        success, failure = self.link.probabilities(at.eta)
         spread = np.maximum(self.spread(at), 1e-14)
         alpha, beta, trials = success / spread, failure / spread, at.trials.astype(np.int64)
-        one = (1, shape[1])
-        return np.vstack(
-            [rng.binomial(trials, rng.beta(alpha, beta, one)) for _ in range(shape[0])]
-        )
+        one = (1, size[1])
+        return np.vstack([rng.binomial(trials, rng.beta(alpha, beta, one)) for _ in range(size[0])])
 
-    def first_dispersion(self, y: Array, at: Predictors) -> float:
-        success, failure = self.probabilities(at.eta)
+    def first_guess(self, y: Array, at: Predictors) -> list[float]:
+        success, failure = self.link.probabilities(at.eta)
         binomial = at.trials * success * failure
         rho = np.sum((y - self.mean(at)) ** 2 - binomial) / np.sum(binomial * (at.trials - 1))
-        return float(np.clip(rho, 0, 0.5))
-
-    def reported_dispersion(self, dispersion: Array) -> Array:
-        return dispersion / (1 + dispersion)
+        return [float(np.clip(rho, 0, 0.5))]
 
 
 def _mass_ratio(j: int, trials: Array, success: Array, failure: Array, spread: Array) -> Array:
@@ -93,9 +98,6 @@ def _one_outcome(count: Array, chance: Array, spread: Array) -> Derivatives:
     score, cross = count - a * first, first - a * second
     square = chance**2
     return Derivatives(
-        score / chance,
-        (score - a * cross) / square,
-        first / chance,
-        second / square,
-        cross / square,
+        [score / chance, first / chance],
+        [(score - a * cross) / square, cross / square, second / square],
     )

@@ -3,27 +3,28 @@
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.base import Family
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.supports import SUPPORTS
 
 
 class Exponential(Family):
     name = "exponential"
-    support = "positive"
-    has_sufficient_statistics = True
+    support = SUPPORTS["positive"]
+    is_glm = has_saturated_model = has_sufficient_statistics = True
+    wider = ("gamma",)
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         mean = self.mean(at)
         return -np.log(mean) - y / mean
 
-    def log_constant(self, y: Array, trials: Array) -> float:
-        return 0.0
-
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean = self.mean(at)
         ratio = y / mean
         if self.link.name == "log":
-            return Derivatives(ratio - 1, ratio)
-        return self.through_link(Derivatives((ratio - 1) / mean, (2 * ratio - 1) / mean**2), at.eta)
+            return Derivatives([ratio - 1], [ratio])
+        in_mean = Derivatives([(ratio - 1) / mean], [(2 * ratio - 1) / mean**2])
+        return self.through_link(in_mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
         return self.mean(at) ** 2
@@ -34,8 +35,8 @@ class Exponential(Family):
     def sf(self, y: Array, at: Predictors) -> Array:
         return np.exp(-y / self.mean(at))
 
-    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        return self.mean(at) * rng.standard_exponential(shape)
+    def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
+        return self.mean(at) * rng.standard_exponential(size)
 
     def deviance(self, y: Array, at: Predictors) -> Array:
         ratio = y / self.mean(at)

@@ -4,16 +4,20 @@ import numpy as np
 from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.base import Family
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.parameter import Parameter
+from gofkit.models.families.supports import SUPPORTS
 
 
 class Gamma(Family):
     """The solver's dispersion is log(shape)."""
 
     name = "gamma"
-    support = "positive"
-    dispersion_name = "shape"
-    has_sufficient_statistics = True
+    support = SUPPORTS["positive"]
+    purpose = "whose spread grows in proportion to the mean"
+    parameters = (Parameter("shape", power_of_weight=1),)
+    is_glm = has_free_scale = has_sufficient_statistics = True
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         shape = np.exp(at.dispersion)
@@ -25,15 +29,15 @@ class Gamma(Family):
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean, shape = self.mean(at), np.exp(at.dispersion)
         ratio = y / mean
-        gap, gap_slope = _log_minus_digamma(shape)
+        gap, gap_slope = log_minus_digamma(shape)
         score = shape * (ratio - 1)
         shape_score = shape * (gap + 1 + np.log(ratio) - ratio)
         shape_information = -shape * gap_slope - shape_score
         if self.link.name == "log":
-            return Derivatives(score, shape * ratio, shape_score, shape_information, -score)
+            return Derivatives([score, shape_score], [shape * ratio, -score, shape_information])
         information = (2 * score + shape) / mean**2
         score /= mean
-        in_mean = Derivatives(score, information, shape_score, shape_information, -score)
+        in_mean = Derivatives([score, shape_score], [information, -score, shape_information])
         return self.through_link(in_mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
@@ -47,20 +51,17 @@ class Gamma(Family):
         shape = np.exp(at.dispersion)
         return special.gammaincc(shape, shape * y / self.mean(at))
 
-    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        gamma_shape = np.exp(at.dispersion).item()
-        return rng.standard_gamma(gamma_shape, shape) * (self.mean(at) / gamma_shape)
+    def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
+        shape = np.exp(at.dispersion).squeeze()  # one number is quicker than an array
+        return rng.standard_gamma(shape, size) * (self.mean(at) / shape)
 
     def deviance(self, y: Array, at: Predictors) -> Array:
         ratio = y / self.mean(at)
         return 2 * np.exp(at.dispersion) * (ratio - 1 - np.log(ratio))
 
-    def first_dispersion(self, y: Array, at: Predictors) -> float:
-        half_deviance = np.mean(self.deviance(y, Predictors(at.eta))) / 2
-        return float(_log_shape(np.asarray(half_deviance)))
-
-    def reported_dispersion(self, dispersion: Array) -> Array:
-        return np.exp(dispersion)
+    def first_guess(self, y: Array, at: Predictors) -> list[float]:
+        half_deviance = np.mean(self.deviance(y, at)) / 2
+        return [float(_log_shape(np.asarray(half_deviance)))]
 
     def sufficient_statistics(self, y: Array, trials: Array) -> list[Array]:
         return [y, np.ones_like(y), np.log(y)]
@@ -68,7 +69,7 @@ class Gamma(Family):
     def from_sufficient_statistics(self, sums: list[Array]) -> Predictors:
         total, count, total_log = sums
         mean = total / count
-        return Predictors(self.link.eta(mean), _log_shape(np.log(mean) - total_log / count))
+        return Predictors(self.link.eta(mean), (_log_shape(np.log(mean) - total_log / count),))
 
 
 def _log_shape(target: Array) -> Array:
@@ -77,12 +78,12 @@ def _log_shape(target: Array) -> Array:
     # Minka's (2002) approximation is within 1.5%, so three Newton steps finish the job.
     log_shape = np.log((3 - target + np.sqrt((target - 3) ** 2 + 24 * target)) / (12 * target))
     for _ in range(3):
-        gap, gap_slope = _log_minus_digamma(np.exp(log_shape))
+        gap, gap_slope = log_minus_digamma(np.exp(log_shape))
         log_shape = log_shape - np.log(gap / target) * gap / gap_slope
     return log_shape
 
 
-def _log_minus_digamma(shape: Array) -> tuple[Array, Array]:
+def log_minus_digamma(shape: Array) -> tuple[Array, Array]:
     """log(shape) - digamma(shape), and its derivative in log(shape).
 
     Ten steps of the recurrence and then Stirling's series. Unlike a difference of SciPy's

@@ -3,8 +3,9 @@
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Predictors
 from gofkit.models.families.beta_binomial import BetaBinomial
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.parameter import Parameter
 from gofkit.models.families.rising import rising_derivatives
 
 
@@ -13,34 +14,32 @@ class HeckmanWillis(BetaBinomial):
 
     name = "heckman_willis"
     links = ("logit",)
-    dispersion_name = "log_beta"
-    dispersion_is_bounded = False
-    dispersion_has_covariates = True
+    label = "Heckman-Willis"
+    wider = ()
+    parameters = (Parameter("beta", follows_mean=True),)
 
     def spread(self, at: Predictors) -> Array:
         return np.exp(-at.dispersion) * self.link.mean(-at.eta)
 
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         p = self.link.mean(at.eta)
-        wins, wins_bend = _in_log_shape(y, np.exp(-at.dispersion - at.eta))
-        losses, losses_bend = _in_log_shape(at.trials - y, np.exp(-at.dispersion))
-        both, both_bend = _in_log_shape(at.trials, self.spread(at))
+        wins, wins_second = _in_log_shape(y, np.exp(-at.dispersion - at.eta))
+        losses, losses_second = _in_log_shape(at.trials - y, np.exp(-at.dispersion))
+        both, both_second = _in_log_shape(at.trials, self.spread(at))
         # `both` falls short of the trials as `wins` does of y: see _in_log_shape.
         weight = at.trials - both
         return Derivatives(
-            score=y - wins - p * weight,
-            information=p * (p * both_bend + (1 - p) * weight) - wins_bend,
-            dispersion_score=both - wins - losses,
-            dispersion_information=both_bend - wins_bend - losses_bend,
-            cross_information=p * both_bend - wins_bend,
+            [y - wins - p * weight, both - wins - losses],
+            [
+                p * (p * both_second + (1 - p) * weight) - wins_second,
+                p * both_second - wins_second,
+                both_second - wins_second - losses_second,
+            ],
         )
 
-    def first_dispersion(self, y: Array, at: Predictors) -> float:
-        rho = max(super().first_dispersion(y, at), 0.02)
-        return np.log(np.mean(self.link.mean(-at.eta)) / rho)
-
-    def reported_dispersion(self, dispersion: Array) -> Array:
-        return dispersion
+    def first_guess(self, y: Array, at: Predictors) -> list[float]:
+        rho = max(super().first_guess(y, at)[0], 0.02)
+        return [np.log(np.mean(self.link.mean(-at.eta)) / rho)]
 
 
 def _in_log_shape(count: Array, inverse_shape: Array) -> tuple[Array, Array]:

@@ -4,7 +4,10 @@ import numpy as np
 from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.base import Family
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.parameter import Parameter
+from gofkit.models.families.supports import SUPPORTS
 
 
 class InverseGaussian(Family):
@@ -12,9 +15,11 @@ class InverseGaussian(Family):
 
     name = "inverse_gaussian"
     links = (*Family.links, "inverse_squared")
-    support = "positive"
-    dispersion_name = "shape"
-    has_sufficient_statistics = True
+    support = SUPPORTS["positive"]
+    label = "inverse Gaussian"
+    purpose = "whose spread grows faster than the mean"
+    parameters = (Parameter("shape", power_of_weight=1),)
+    is_glm = has_free_scale = has_sufficient_statistics = True
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         return (at.dispersion - self.deviance(y, at)) / 2
@@ -28,7 +33,7 @@ class InverseGaussian(Family):
         score = (y - mean) * precision
         half_deviance = score * (y - mean) * mean / (2 * y)
         information = precision * (3 * y / mean - 2)
-        in_mean = Derivatives(score, information, 0.5 - half_deviance, half_deviance, -score)
+        in_mean = Derivatives([score, 0.5 - half_deviance], [information, -score, half_deviance])
         return self.through_link(in_mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
@@ -48,17 +53,14 @@ class InverseGaussian(Family):
         correction = np.exp(2 * shape / mean + special.log_ndtr(-root * (y / mean + 1)))
         return root * (y / mean - 1), correction
 
-    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        return rng.wald(self.mean(at), np.exp(at.dispersion), shape)
+    def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
+        return rng.wald(self.mean(at), np.exp(at.dispersion), size)
 
     def deviance(self, y: Array, at: Predictors) -> Array:
         return np.exp(at.dispersion) * (y / self.mean(at) - 1) ** 2 / y
 
-    def first_dispersion(self, y: Array, at: Predictors) -> float:
-        return -np.log(np.mean(self.deviance(y, Predictors(at.eta))))
-
-    def reported_dispersion(self, dispersion: Array) -> Array:
-        return np.exp(dispersion)
+    def first_guess(self, y: Array, at: Predictors) -> list[float]:
+        return [-np.log(np.mean(self.deviance(y, at)))]
 
     def sufficient_statistics(self, y: Array, trials: Array) -> list[Array]:
         return [y, np.ones_like(y), 1 / y]
@@ -68,4 +70,4 @@ class InverseGaussian(Family):
         mean = total / count
         spread = mean * total_inverse / count - 1
         spread = np.where(spread > 1e-14, spread, np.nan)  # equal responses have no finite shape
-        return Predictors(self.link.eta(mean), np.log(mean / spread))
+        return Predictors(self.link.eta(mean), (np.log(mean / spread),))

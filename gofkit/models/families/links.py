@@ -26,13 +26,18 @@ class Link(ABC):
         """The first derivative of the mean."""
 
     @abstractmethod
-    def bend(self, eta: Array) -> Array | float:
+    def curvature(self, eta: Array) -> Array | float:
         """The second derivative of the mean, divided by the first."""
 
     def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
         """log(mean) and log(1 - mean). Links for probabilities keep both exact in the tails."""
         mean = self.mean(eta)
         return np.log(mean), np.log1p(-mean)
+
+    def probabilities(self, eta: Array) -> tuple[Array, Array]:
+        """mean and 1 - mean, each exact when tiny and never quite 0."""
+        log_success, log_failure = self.log_probabilities(eta)
+        return np.exp(np.maximum(log_success, -200)), np.exp(np.maximum(log_failure, -200))
 
     def log_slope(self, eta: Array) -> Array:
         return np.log(self.slope(eta))
@@ -50,7 +55,7 @@ class Identity(Link):
     def slope(self, eta: Array) -> Array:
         return np.ones_like(eta)
 
-    def bend(self, eta: Array) -> float:
+    def curvature(self, eta: Array) -> float:
         return 0.0
 
 
@@ -66,7 +71,7 @@ class Log(Link):
     def slope(self, eta: Array) -> Array:
         return np.exp(eta)
 
-    def bend(self, eta: Array) -> float:
+    def curvature(self, eta: Array) -> float:
         return 1.0
 
 
@@ -86,7 +91,7 @@ class Power(Link):
     def slope(self, eta: Array) -> Array:
         return eta ** (1 / self.power - 1) / self.power
 
-    def bend(self, eta: Array) -> Array:
+    def curvature(self, eta: Array) -> Array:
         return (1 / self.power - 1) / eta
 
 
@@ -104,12 +109,17 @@ class Logit(Link):
         odds = np.exp(-np.abs(eta))
         return odds / (1 + odds) ** 2
 
-    def bend(self, eta: Array) -> Array:
+    def curvature(self, eta: Array) -> Array:
         return -np.tanh(eta / 2)
 
     def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
         shared = np.log1p(np.exp(-np.abs(eta)))
         return np.minimum(eta, 0) - shared, np.minimum(-eta, 0) - shared
+
+    def probabilities(self, eta: Array) -> tuple[Array, Array]:
+        odds = np.exp(np.clip(eta, -200, 200))
+        failure = 1 / (1 + odds)
+        return odds * failure, failure
 
 
 class Probit(Link):
@@ -124,7 +134,7 @@ class Probit(Link):
     def slope(self, eta: Array) -> Array:
         return np.exp(self.log_slope(eta))
 
-    def bend(self, eta: Array) -> Array:
+    def curvature(self, eta: Array) -> Array:
         return -eta
 
     def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
@@ -149,7 +159,7 @@ class Cauchit(Link):
     def slope(self, eta: Array) -> Array:
         return 1 / (np.pi * (1 + eta**2))
 
-    def bend(self, eta: Array) -> Array:
+    def curvature(self, eta: Array) -> Array:
         return -2 * eta / (1 + eta**2)
 
     def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
@@ -168,7 +178,7 @@ class Cloglog(Link):
     def slope(self, eta: Array) -> Array:
         return np.exp(self.log_slope(eta))
 
-    def bend(self, eta: Array) -> Array:
+    def curvature(self, eta: Array) -> Array:
         return -np.expm1(eta)
 
     def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
@@ -193,8 +203,8 @@ class Loglog(Link):
     def slope(self, eta: Array) -> Array:
         return self.mirror.slope(-eta)
 
-    def bend(self, eta: Array) -> Array:
-        return -self.mirror.bend(-eta)
+    def curvature(self, eta: Array) -> Array:
+        return -self.mirror.curvature(-eta)
 
     def log_probabilities(self, eta: Array) -> tuple[Array, Array]:
         return self.mirror.log_probabilities(-eta)[::-1]

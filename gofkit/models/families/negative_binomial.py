@@ -4,9 +4,12 @@ import numpy as np
 from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.base import Family
 from gofkit.models.families.counting import add_masses, is_quick_to_add, log_factorial
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.parameter import NO_EXTRA_VARIATION, Parameter, as_it_is
 from gofkit.models.families.rising import log1p_remainders, log_rising, rising_derivatives
+from gofkit.models.families.supports import SUPPORTS
 
 # Below this alpha * mean, the distribution is the Poisson to all the digits that matter.
 NEARLY_POISSON = 1e-8
@@ -16,9 +19,12 @@ class NegativeBinomial(Family):
     """The solver's dispersion is alpha itself, so that it can reach 0, the Poisson."""
 
     name = "negative_binomial"
-    support = "counts"
-    dispersion_name = "alpha"
-    dispersion_is_bounded = True
+    support = SUPPORTS["counts"]
+    parameters = (
+        Parameter("alpha", as_it_is, at_zero=NO_EXTRA_VARIATION.format("alpha", "Poisson")),
+    )
+    is_glm = has_saturated_model = True  # at any one alpha
+    for_zeros = ("zero_inflated_negative_binomial", "hurdle_negative_binomial")
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         mean, alpha = self.mean(at), at.dispersion
@@ -40,13 +46,11 @@ class NegativeBinomial(Family):
         alpha_information = second - mean**2 * (score * w + mean * fall)
         # So far in log(mean), which under the usual link is eta already.
         information, cross = mean * w**2 * (1 + alpha * y), score * mean * w
-        found = Derivatives(score, information, alpha_score, alpha_information, cross)
         if self.link.name == "log":
-            return found
-        in_mean = found._replace(
-            score=score / mean,
-            information=(information + score) / mean**2,
-            cross_information=cross / mean,
+            return Derivatives([score, alpha_score], [information, cross, alpha_information])
+        in_mean = Derivatives(
+            [score / mean, alpha_score],
+            [(information + score) / mean**2, cross / mean, alpha_information],
         )
         return self.through_link(in_mean, at.eta)
 
@@ -71,15 +75,15 @@ class NegativeBinomial(Family):
         size, odds = self._size_and_odds(at)
         return special.betainc(y + 1, size, odds / (1 + odds))
 
-    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        size, odds = self._size_and_odds(at)
-        return rng.negative_binomial(size, 1 / (1 + odds), shape)
+    def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
+        count, odds = self._size_and_odds(at)
+        return rng.negative_binomial(count, 1 / (1 + odds), size)
 
     def deviance(self, y: Array, at: Predictors) -> Array:
         size, odds = self._size_and_odds(at)
         mean = size * odds
         return 2 * (special.xlogy(y, y / mean) - (y + size) * np.log1p((y - mean) / (mean + size)))
 
-    def first_dispersion(self, y: Array, at: Predictors) -> float:
+    def first_guess(self, y: Array, at: Predictors) -> list[float]:
         mean = self.mean(at)
-        return float(np.clip(np.sum((y - mean) ** 2 - mean) / np.sum(mean**2), 0, 2))
+        return [float(np.clip(np.sum((y - mean) ** 2 - mean) / np.sum(mean**2), 0, 2))]

@@ -4,16 +4,23 @@ import numpy as np
 from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.base import Family
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.parameter import Parameter
+from gofkit.models.families.supports import SUPPORTS
+
+# The solver has log(sigma^2).
+SIGMA = Parameter("sigma", lambda value: np.exp(value / 2), per_unit=0.5, power_of_weight=-1)
 
 
 class Normal(Family):
-    """The solver's dispersion is log(sigma^2)."""
-
     name = "normal"
     links: tuple[str, ...] = ("identity", "log", "sqrt", "inverse")
-    support = "real"
-    dispersion_name = "sigma"
+    support = SUPPORTS["real"]
+    purpose = "whose spread is constant"
+    parameters = (SIGMA,)
+    is_glm = is_normal = has_free_scale = True
+    wider: tuple[str, ...] = ("student_t",)
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         return -(at.dispersion + self.deviance(y, at)) / 2
@@ -26,7 +33,7 @@ class Normal(Family):
         residuals = y - self.mean(at)
         score = residuals * precision
         half_squares = residuals * score / 2
-        in_mean = Derivatives(score, precision, half_squares - 0.5, half_squares, score)
+        in_mean = Derivatives([score, half_squares - 0.5], [precision, score, half_squares])
         return self.through_link(in_mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
@@ -38,17 +45,14 @@ class Normal(Family):
     def sf(self, y: Array, at: Predictors) -> Array:
         return special.ndtr((self.mean(at) - y) * np.exp(-at.dispersion / 2))
 
-    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        return self.mean(at) + np.exp(at.dispersion / 2) * rng.standard_normal(shape)
+    def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
+        return self.mean(at) + np.exp(at.dispersion / 2) * rng.standard_normal(size)
 
     def deviance(self, y: Array, at: Predictors) -> Array:
         return (y - self.mean(at)) ** 2 * np.exp(-at.dispersion)
 
-    def first_dispersion(self, y: Array, at: Predictors) -> float:
-        return np.log(np.mean((y - self.mean(at)) ** 2))
-
-    def reported_dispersion(self, dispersion: Array) -> Array:
-        return np.exp(dispersion / 2)
+    def first_guess(self, y: Array, at: Predictors) -> list[float]:
+        return [np.log(np.mean((y - self.mean(at)) ** 2))]
 
 
 class Lognormal(Normal):
@@ -56,6 +60,13 @@ class Lognormal(Normal):
 
     name = "lognormal"
     links = ("identity",)
+    support = SUPPORTS["positive"]
+    purpose = "which models the logarithm of the response"
+    logs_response = True
+    wider = ()
+
+    def mean(self, at: Predictors) -> Array:
+        return at.eta
 
     def log_constant(self, y: Array, trials: Array) -> Array:
         # The Jacobian makes this the likelihood of y itself, comparable with the gamma's.

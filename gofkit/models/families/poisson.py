@@ -4,14 +4,20 @@ import numpy as np
 from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.models.families.base import Derivatives, Family, Predictors
+from gofkit.models.families.base import Family
 from gofkit.models.families.counting import add_masses, is_quick_to_add, log_factorial
+from gofkit.models.families.derivatives import Derivatives, Predictors
+from gofkit.models.families.supports import SUPPORTS
 
 
 class Poisson(Family):
     name = "poisson"
-    support = "counts"
-    has_sufficient_statistics = True
+    support = SUPPORTS["counts"]
+    label = "Poisson"
+    is_glm = has_saturated_model = has_sufficient_statistics = weights_are_exposure = True
+    wider = ("negative_binomial",)
+    overdispersed = "negative_binomial"
+    for_zeros = ("zero_inflated_poisson", "hurdle_poisson")
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         mean = self.mean(at)
@@ -23,8 +29,8 @@ class Poisson(Family):
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean = self.mean(at)
         if self.link.name == "log":
-            return Derivatives(y - mean, mean)
-        return self.through_link(Derivatives(y / mean - 1, y / mean**2), at.eta)
+            return Derivatives([y - mean], [mean])
+        return self.through_link(Derivatives([y / mean - 1], [y / mean**2]), at.eta)
 
     def variance(self, at: Predictors) -> Array:
         return self.mean(at)
@@ -38,8 +44,8 @@ class Poisson(Family):
     def sf(self, y: Array, at: Predictors) -> Array:
         return special.pdtrc(y, self.mean(at))
 
-    def sample(self, at: Predictors, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        return rng.poisson(self.mean(at), shape)
+    def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
+        return rng.poisson(self.mean(at), size)
 
     def deviance(self, y: Array, at: Predictors) -> Array:
         return 2 * special.kl_div(y, self.mean(at))

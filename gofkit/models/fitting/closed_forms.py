@@ -1,20 +1,31 @@
 """Regressions whose fits need no iteration: the normal linear model, and plain samples."""
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
+from scipy import linalg
 
 from gofkit.arrays import Array
 from gofkit.models.families import Family, Predictors
-from gofkit.models.families.normal import Normal
 from gofkit.models.fitting.basis import Basis
+from gofkit.models.fitting.leave_one_out import Iterative
+from gofkit.models.fitting.parts import Part
 from gofkit.models.fitting.regression import Regression
+from gofkit.models.fitting.row_data import RowData
 
 
-class Linear(Regression):
-    """The normal linear model: least squares, and leave-one-out from the leverages."""
-
+class ClosedForm(Regression):
     @property
     def refits_each_row(self) -> bool:
         return False
+
+    def fit_to_limit(self, y: Array, start: Array) -> tuple[Array, Array]:
+        return self.fit(y, start)
+
+
+class Linear(ClosedForm):
+    """The normal linear model: least squares, and leave-one-out from the leverages."""
 
     @np.errstate(all="ignore")
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
@@ -39,19 +50,43 @@ class Linear(Regression):
         return -(np.log(variance) + errors**2 / variance) / 2
 
 
-class Sample(Regression):
-    """Rows that share one distribution, in a family whose fit depends on a few sums."""
+class WeightedLinear(ClosedForm):
+    """Weighted least squares, which is least squares for the rows times their weights' roots."""
 
-    @property
-    def refits_each_row(self) -> bool:
-        return False
+    @cached_property
+    def roots(self) -> Array:
+        assert self.row_data.weights is not None
+        return np.sqrt(self.row_data.weights)
+
+    @cached_property
+    def _whitened(self) -> tuple[Linear, Array]:
+        """That linear model, and the matrix that takes its theta to ours."""
+        q, r = np.linalg.qr(self.basis.q * self.roots[:, None])
+        offset = None if self.offset is None else self.offset * self.roots
+        root_n, rows = np.sqrt(len(q)), RowData(self.trials, offset)
+        to_ours = linalg.block_diag(root_n * np.linalg.inv(r), 1).T
+        return Linear(self.family, Basis(q * root_n), rows, self.others), to_ours
+
+    def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
+        linear, to_ours = self._whitened
+        theta, converged = linear.fit(y * self.roots, start, weights)
+        return theta @ to_ours, converged
+
+    def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
+        linear, to_ours = self._whitened
+        theirs = np.linalg.solve(to_ours.T, theta.T).T
+        return linear.left_out_log_kernel(theirs, y * self.roots) + np.log(self.roots)
+
+
+class OneDistribution(ClosedForm):
+    """Rows that share one distribution, in a family whose fit depends on a few sums."""
 
     @np.errstate(all="ignore")
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
         shares = self.family.sufficient_statistics(y, self.trials)
         weight = 1 if weights is None else weights
         at = self._estimate([(share * weight).sum(axis=1) for share in shares])
-        theta = np.column_stack([at.eta, at.dispersion][: self.n_params])
+        theta = np.column_stack([at.eta, *at.others])
         return theta, np.isfinite(theta).all(axis=1)
 
     @np.errstate(all="ignore")
@@ -63,7 +98,7 @@ class Sample(Regression):
     def _estimate(self, sums: list[Array]) -> Predictors:
         at = self.family.from_sufficient_statistics(sums)
         at_edge = sums[0] <= 0
-        if self.family.support == "successes":
+        if self.family.has_trials:
             at_edge |= sums[0] >= sums[1]
         return at._replace(eta=np.where(at_edge, np.nan, at.eta))
 
@@ -77,11 +112,14 @@ def _sum_of_the_others(values: Array) -> Array:
 
 
 def make_regression(
-    family: Family, basis: Basis, trials: Array, offset: Array | None
+    family: Family, basis: Basis, row_data: RowData, others: Sequence[Part]
 ) -> Regression:
     """The likelihood of this regression, in closed form if it has one."""
-    if isinstance(family, Normal) and family.link.name == "identity":
-        return Linear(family, basis, trials, offset)
-    if family.has_sufficient_statistics and basis.is_constant and offset is None:
-        return Sample(family, basis, trials)
-    return Regression(family, basis, trials, offset)
+    kind: type[Regression] = Iterative
+    if not any(part.basis for part in others):
+        is_plain = row_data.offset is None and row_data.weights is None
+        if family.is_normal and family.link.name == "identity":
+            kind = Linear if row_data.weights is None else WeightedLinear
+        elif family.has_sufficient_statistics and basis.is_constant and is_plain:
+            kind = OneDistribution
+    return kind(family, basis, row_data, tuple(others))

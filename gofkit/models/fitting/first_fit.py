@@ -4,8 +4,9 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
+from gofkit.models.families import Predictors
 from gofkit.models.fitting.regression import Regression
-from gofkit.models.fitting.solver import Problems, newton
+from gofkit.models.fitting.solver import Problems, maximise, newton
 from gofkit.models.formulas.design import Design
 from gofkit.tables.rows import Rows
 
@@ -18,17 +19,20 @@ def estimate(regression: Regression, y: Array, design: Design, rows: Rows) -> Ar
         if not converged[0]:
             raise GofkitError(PERFECT_FIT)
         return theta[0]
-    last = None
-    for start in _starts(regression, y):
-        if not np.isfinite(regression.log_kernel(start[None], y[None]).sum()):
-            continue
-        problem = Problems(y[None], np.zeros(1, dtype=int))
+    last, found = None, []
+    problem = Problems(y[None], np.zeros(1, dtype=int))
+    for start in starts(regression, y):
         last, converged = newton(regression, problem, start[None], careful=True)
         if converged[0]:
             # One more round, so that the estimate is exact to the last digits shown anywhere.
-            polished = regression.fit(y[None], last[0])[0]
+            polished, converged = maximise(regression, problem, last)
             if not _fits_perfectly(regression, polished, y):
-                return polished[0]
+                found.append(polished[0] if converged[0] else last[0])
+        if found and regression.family.is_glm and not regression.may_run_off:
+            break  # The others' likelihoods can have several peaks.
+    if found:
+        heights = regression.log_kernel(np.array(found), y[None]).sum(axis=1)
+        return found[int(np.argmax(heights > heights.max() - 1e-7))]
     raise GofkitError(_diagnosis(regression, last, y, design, rows))
 
 
@@ -38,25 +42,31 @@ PERFECT_FIT = (
 )
 
 
-def _starts(regression: Regression, y: Array) -> list[Array]:
+@np.errstate(all="ignore")
+def starts(regression: Regression, y: Array) -> list[Array]:
     """Least squares on the link's scale; and one mean for all rows, which every link allows."""
-    family, trials = regression.family, regression.trials
-    if family.support == "successes":
-        guess = (y + 0.5) / (trials + 1)
-    else:
-        guess = y + 0.5 if family.support == "counts" else y
+    family, basis = regression.family, regression.basis
+    guess = family.support.inside(y, regression.trials)
     offset = regression.with_offset(np.zeros(len(y)))
     flat = family.link.eta(np.full(len(y), guess.mean()))
-    starts = []
-    for target in (family.link.eta(guess) - offset, flat - offset.mean(), flat - offset.min()):
-        start = np.zeros(regression.n_params)
-        p = regression.basis.n_columns
-        start[:p] = regression.basis.coordinates(target[None])[0]
-        if family.dispersion_name:
-            dispersion = family.first_dispersion(y[None], regression.predictors(start[None]))
-            start[p:] = dispersion * regression.dispersion_design.mean(axis=0)
-        starts.append(start)
-    return starts
+    targets = np.array([family.link.eta(guess) - offset, flat - offset.mean(), flat - offset.min()])
+    means = list(basis.coordinates(targets[: 2 + (regression.offset is not None)]))
+    if family.has_zero_part:  # the zeros say little of the other counts' mean
+        means.insert(0, basis.weighted_coordinates(targets[:1], (y[None] > 0) + 0.01)[0][0])
+    found = [_with_other_parameters(regression, coordinates, y) for coordinates in means]
+    return [each for each in found if np.isfinite(regression.log_kernel(each[None], y[None]).sum())]
+
+
+def _with_other_parameters(regression: Regression, coordinates: Array, y: Array) -> Array:
+    mean, *others = regression.parts
+    zeros = tuple(np.zeros((1, 1)) for _ in others)
+    at = Predictors(mean.predictor(coordinates[None]), zeros, regression.trials)
+    start = [coordinates]
+    for part, value in zip(others, regression.family.first_guess(y[None], at), strict=True):
+        value = part.link.eta(np.maximum(value, 0.05)) if part.link else value
+        offset = 0 if part.offset is None else part.offset.mean()
+        start.append((value - offset) * part.columns(len(y)).mean(axis=0))
+    return np.concatenate(start)
 
 
 def _fits_perfectly(regression: Regression, theta: Array, y: Array) -> bool:
@@ -70,26 +80,33 @@ def _diagnosis(
     family = regression.family
     usual = f"Try the {family.links[0]} link" if family.link.name != family.links[0] else None
     if not family.discrete:
-        exact = _starts(regression, y)[0][None]
+        eta = family.link.eta(y) - regression.with_offset(np.zeros(len(y)))
+        exact = _with_other_parameters(regression, regression.basis.coordinates(eta), y)[None]
         if _fits_perfectly(regression, exact if theta is None else theta, y):
             return PERFECT_FIT
+        if any(part.basis for part in regression.others):
+            return (
+                f"The {family.name} model has no maximum likelihood estimate with this dispersion "
+                "formula: some rows can be fitted exactly, and their variance shrinks to 0, as "
+                "with a factor level seen once. Give dispersion fewer terms, or merge rare levels."
+            )
     elif theta is not None:
         level = np.broadcast_to(family.link.mean(regression.predictors(theta).eta), (1, len(y)))[0]
         nearly = 1e-3 if family.link.name == "cauchit" else 1e-7  # the cauchit nears 0 slowly
         certain = (y == 0) & (level < nearly * max(level.mean(), 1e-3))
-        if family.support == "successes":
+        if family.has_trials:
             certain |= (y == regression.trials) & (level > 1 - nearly)
         if certain.any() and family.link.name in ("identity", "sqrt"):
             return (
                 f"The fitted mean reaches the edge of its range in {rows.name(certain)}. {usual}."
             )
-        if certain.any() and not (family.support == "successes" and family.link.name == "log"):
+        if certain.any() and not (family.has_trials and family.link.name == "log"):
             return _separation(theta[0], certain, design, rows)
-        if family.support == "successes" and family.dispersion_name and not usual:
+        if family.has_trials and family.parameters and not usual:
             return (
                 f"The {family.name} model has no finite estimate of its dispersion: some rows vary "
                 "no more than a binomial does, or are all successes or all failures. Try "
-                f"family={'binomial' if regression.bounded else 'beta_binomial'!r}."
+                f"family={'binomial' if family.parameters[0].is_bounded else 'beta_binomial'!r}."
             )
     return (
         f"The {family.name} model with the {family.link.name} link did not converge: its "

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.families import Predictors
+from gofkit.models.families import Family, Predictors
 from gofkit.models.fitting.likelihood import Likelihood
 from gofkit.models.fitting.regression import Regression
 
@@ -23,17 +23,26 @@ class Fits:
     responses: Array
     theta: Array  # (replicates, parameters), on the solver's scale
     converged: Array  # (replicates,)
+    weights: Array | None = None  # how often each row counts, in a refit with case weights
 
     def __len__(self) -> int:
         return len(self.theta)
 
     def __getitem__(self, which: Array | slice) -> "Fits":
-        return Fits(
-            self.likelihood, self.responses[which], self.theta[which], self.converged[which]
-        )
+        weights = None if self.weights is None else self.weights[which]
+        parts = self.responses[which], self.theta[which], self.converged[which], weights
+        return Fits(self.likelihood, *parts)
+
+    @property
+    def loglik(self) -> Array:
+        """Each replicate's log-likelihood, in which a row counts as often as its weight says."""
+        if self.weights is None:
+            return self.log_density.sum(axis=1)
+        return (self.weights * np.where(self.weights > 0, self.log_density, 0)).sum(axis=1)
 
     @property
     def log_density(self) -> Array:
+        """Of each row once, whatever its weight: that of a row left out is out of sample."""
         y = self.responses
         return self.likelihood.log_kernel(self.theta, y) + self.likelihood.log_constant(y)
 
@@ -70,8 +79,7 @@ class Fits:
     @cached_property
     def slope(self) -> Array:
         """The derivative of the mean in eta."""
-        at = self.predictors
-        return self._full(at.trials * self.regression.family.link.slope(at.eta))
+        return self._full(self.regression.family.slope(self.predictors))
 
     @property
     def working_weights(self) -> Array:
@@ -80,7 +88,11 @@ class Fits:
 
     @cached_property
     def residuals(self) -> Array:
-        return self.responses - self.mean
+        """The response less its mean, but for a family that gives far rows less weight."""
+        family = self.regression.family
+        if type(family).residuals is Family.residuals:
+            return self.responses - self.mean  # which is at hand
+        return family.residuals(self.responses, self.predictors)
 
     @cached_property
     def pearson_residuals(self) -> Array:

@@ -9,14 +9,11 @@ import math
 from collections import Counter
 from functools import cache
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gofkit.arrays import Array, blocks, solve_symmetric
-
-if TYPE_CHECKING:
-    from gofkit.models.fitting.regression import Regression
+from gofkit.models.fitting.regression import Regression
 
 DEGREE = 5
 REACH = 0.15  # The polynomials hold while no predictor moves further than this.
@@ -27,14 +24,14 @@ STEPS = 4
 LAST_GAIN = 1e-15  # the squared length of the last step, in standard errors
 
 
-def applies(regression: "Regression") -> bool:
+def applies(regression: Regression) -> bool:
     """Whether there is no dispersion, and the polynomial is much shorter than the data."""
     basis = regression.basis
     terms = math.comb(basis.n_columns + DEGREE, DEGREE)
-    return regression.family.dispersion_name is None and 4 * terms <= basis.n_rows
+    return not (regression.others or regression.may_run_off) and 4 * terms <= basis.n_rows
 
 
-def left_out_estimates(regression: "Regression", theta: Array, y: Array) -> Array:
+def left_out_estimates(regression: Regression, theta: Array, y: Array) -> Array:
     """theta without each row, (replicates, rows, parameters). NaN where the shortcut is unsafe."""
     powers = _powers(regression.basis.q)
     moves = [
@@ -45,14 +42,14 @@ def left_out_estimates(regression: "Regression", theta: Array, y: Array) -> Arra
 
 
 @np.errstate(all="ignore")
-def _moves(regression: "Regression", theta: Array, y: Array, powers: list[Array]) -> Array:
+def _moves(regression: Regression, theta: Array, y: Array, powers: list[Array]) -> Array:
     """Solve (all scores) - (row i's score) = 0 for each i. Vectors are (replicates, p, rows)."""
     q, at = regression.basis.q, regression.predictors(theta)
 
     def score(shift: Array) -> Array:
-        return regression.family.derivatives(y, at._replace(eta=at.eta + shift)).score
+        return regression.family.derivatives(y, at._replace(eta=at.eta + shift)).scores[0]
 
-    own, weights, *_ = regression.family.derivatives(y, at)
+    (own,), (weights,) = regression.family.derivatives(y, at)
     coefficients = np.tensordot(TO_COEFFICIENTS, [score(node) for node in NODES], axes=1)
     # Interpolation at these nodes errs as much at t = 0 as anywhere, and there we know the truth.
     accurate = np.abs(coefficients[0] - own).sum(axis=1) < ACCURACY * weights.sum(axis=1)

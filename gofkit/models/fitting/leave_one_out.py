@@ -1,21 +1,22 @@
 """Leave-one-out for regressions that have no closed form: n refits, all in one batch."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gofkit.arrays import Array, blocks
-from gofkit.models.families import Predictors
 from gofkit.models.fitting import interpolation
-from gofkit.models.fitting.basis import Basis
+from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.solver import Problems, maximise
 
-if TYPE_CHECKING:
-    from gofkit.models.fitting.regression import Regression
+
+class Iterative(Regression):
+    """A regression with no closed form."""
+
+    def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
+        return by_refitting(self, theta, y)
 
 
-def by_refitting(regression: "Regression", theta: Array, y: Array) -> Array:
+def by_refitting(regression: Regression, theta: Array, y: Array) -> Array:
     """Each row's log kernel under the fit made without it. NaN where that fit fails."""
     patterns = _repeated_patterns(regression)
     if patterns is None and interpolation.applies(regression):
@@ -34,7 +35,7 @@ def by_refitting(regression: "Regression", theta: Array, y: Array) -> Array:
 
 @np.errstate(all="ignore")
 def _refit_without_each_row(
-    regression: "Regression", theta: Array, y: Array, counts: Array | None = None
+    regression: Regression, theta: Array, y: Array, counts: Array | None = None
 ) -> Array:
     """With `counts`, a row stands for that many equal rows, and one of them is left out."""
     (size, n), k = y.shape, regression.n_params
@@ -56,7 +57,7 @@ def _refit_without_each_row(
     return _at_own_row(regression, refits.reshape(size, n, k), y)
 
 
-def _fill_gaps(regression: "Regression", theta: Array, y: Array, refits: Array) -> Array:
+def _fill_gaps(regression: Regression, theta: Array, y: Array, refits: Array) -> Array:
     """The few rows that move the fit too far for interpolation go to the solver."""
     source, rows = np.nonzero(np.isnan(refits[..., 0]))
     if len(source):
@@ -66,31 +67,31 @@ def _fill_gaps(regression: "Regression", theta: Array, y: Array, refits: Array) 
 
 
 @np.errstate(all="ignore")
-def _at_own_row(regression: "Regression", refits: Array, y: Array) -> Array:
+def _at_own_row(regression: Regression, refits: Array, y: Array) -> Array:
     """Each row's log kernel at its own parameters, which are (replicates, rows, parameters)."""
-    p = regression.basis.n_columns
-    eta = np.einsum("bij,ij->bi", refits[..., :p], regression.basis.q)
-    dispersion = np.einsum("bij,ij->bi", refits[..., p:], regression.dispersion_design)
-    at = Predictors(regression.with_offset(eta), dispersion, regression.trials)
-    return regression.family.log_kernel(y, at)
+    linear = [
+        part.with_offset(np.einsum("bij,ij->bi", refits[..., place], part.columns(y.shape[1])))
+        for part, place in zip(regression.parts, regression.places, strict=True)
+    ]
+    return regression.family.log_kernel(y, regression.at(linear))
 
 
-def _repeated_patterns(regression: "Regression") -> Array | None:
+def _repeated_patterns(regression: Regression) -> Array | None:
     """Number the distinct rows of the design, if few enough that whole rows will often repeat."""
     if not regression.family.discrete:
         return None
     if 8 * len(np.unique(regression.basis.q[:, -1].round(12))) > regression.basis.n_rows:
         return None  # One column is far quicker to search than whole rows.
-    offset = regression.with_offset(np.zeros(regression.basis.n_rows))
-    rows = np.column_stack([regression.basis.q.round(12), regression.trials, offset])
+    n, parts = regression.basis.n_rows, regression.parts
+    offsets = [part.with_offset(np.zeros(n)) for part in parts]
+    columns = [part.basis.q.round(12) for part in parts if part.basis]
+    rows = np.column_stack([*columns, regression.trials, *offsets])
     distinct, patterns = np.unique(rows, axis=0, return_inverse=True)
     # NumPy 2.0.0 gives the inverse an extra axis.
     return patterns.ravel() if 8 * len(distinct) <= len(rows) else None
 
 
-def _refit_distinct_rows(
-    regression: "Regression", theta: Array, y: Array, patterns: Array
-) -> Array:
+def _refit_distinct_rows(regression: Regression, theta: Array, y: Array, patterns: Array) -> Array:
     """Equal rows have equal refits, so 500 litters of a few sizes need only a few dozen."""
     size, n = y.shape
     keys = patterns * (y.max() + 1) + y
@@ -99,12 +100,6 @@ def _refit_distinct_rows(
         return _refit_without_each_row(regression, theta, y)
     rows, cell = first % n, cell.reshape(size, n)
     counts = np.stack([np.bincount(cells, minlength=len(first)) for cells in cell]).astype(float)
-    collapsed = replace(
-        regression,
-        basis=Basis(regression.basis.q[rows]),
-        trials=regression.trials[rows],
-        offset=None if regression.offset is None else regression.offset[rows],
-    )
     cell_responses = np.tile(y.ravel()[first], (size, 1))
-    found = _refit_without_each_row(collapsed, theta, cell_responses, counts)
+    found = _refit_without_each_row(regression.take(rows), theta, cell_responses, counts)
     return np.take_along_axis(found, cell, axis=1)

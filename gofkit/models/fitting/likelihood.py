@@ -20,8 +20,13 @@ class Likelihood(ABC):
         """The number of free parameters, dispersion included."""
 
     @property
-    def bounded(self) -> bool:
-        """Whether the last parameter must stay at or above 0."""
+    def bounded(self) -> list[int]:
+        """The positions of the parameters that must stay at or above 0."""
+        return []
+
+    @property
+    def may_run_off(self) -> bool:
+        """Whether the likelihood is often greatest in a limit, which then counts as the fit."""
         return False
 
     @property
@@ -44,6 +49,13 @@ class Likelihood(ABC):
     @abstractmethod
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
         """Estimate theta for each replicate, from a start near it. Also flag which converged."""
+
+    def fit_to_limit(self, y: Array, start: Array) -> tuple[Array, Array]:
+        """As `fit`, where only the fitted distribution is wanted.
+
+        A factor level with no events has one, though its coefficient is minus infinity.
+        """
+        return self.fit(y, start)
 
     @abstractmethod
     def left_out_log_kernel(self, theta: Array, y: Array) -> Array:

@@ -1,49 +1,91 @@
-"""The likelihood of a regression: a family, whose predictors are linear in a basis."""
+"""The likelihood of a regression: a family, each of whose parameters has a linear predictor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Self
 
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.families import Family, Predictors
-from gofkit.models.families.base import Derivatives
-from gofkit.models.fitting import leave_one_out
+from gofkit.models.families import Derivatives, Family, Predictors
 from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.likelihood import Likelihood
-from gofkit.models.fitting.solver import Problems, hold_at_bound, maximise
+from gofkit.models.fitting.parts import Part
+from gofkit.models.fitting.row_data import RowData
+from gofkit.models.fitting.solver import Problems, hold_at_bounds, maximise
+
+# With less information than this, a predictor can move by 100 and the likelihood hardly notices.
+FLAT = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Regression(Likelihood):
-    """theta holds the coordinates of eta in the basis, and then the dispersion, if any."""
+    """theta holds the coordinates of eta in the basis, and then those of each of the `others`."""
 
     family: Family
     basis: Basis
-    trials: Array  # ones, for families without trials
-    offset: Array | None = None
+    row_data: RowData
+    others: tuple[Part, ...]
+
+    @property
+    def trials(self) -> Array:
+        return self.row_data.trials
+
+    @property
+    def offset(self) -> Array | None:
+        return self.row_data.offset
+
+    def with_offset(self, eta: Array) -> Array:
+        return self.parts[0].with_offset(eta)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The mean's part and the others, with any weights as an offset of the dispersion."""
+        parts, weights = [Part(self.basis, self.offset)], self.row_data.weights
+        for parameter, part in zip(self.family.parameters, self.others, strict=True):
+            if weights is not None and parameter.power_of_weight:
+                offset = part.with_offset(parameter.power_of_weight * np.log(weights))
+                part = replace(part, offset=offset)
+            parts.append(part)
+        return parts
+
+    @cached_property
+    def places(self) -> list[slice]:
+        """Where in theta each part is."""
+        ends = accumulate((part.width for part in self.parts), initial=0)
+        return [slice(start, stop) for start, stop in pairwise(ends)]
 
     @property
     def n_params(self) -> int:
-        p = self.basis.n_columns
-        if self.family.dispersion_has_covariates:
-            return 2 * p
-        return p + (self.family.dispersion_name is not None)
+        return self.places[-1].stop
+
+    @cached_property
+    def bounded(self) -> list[int]:  # type: ignore[override]
+        others = zip(self.family.parameters, self.others, self.places[1:], strict=True)
+        return [place.start for each, part, place in others if each.is_bounded and not part.link]
 
     @property
-    def bounded(self) -> bool:
-        return self.family.dispersion_is_bounded
+    def may_run_off(self) -> bool:
+        return self.family.may_run_off or any(part.link for part in self.others)
+
+    def take(self, rows: Array | slice) -> Self:
+        """The likelihood of some of the rows, with the same theta."""
+        others = tuple(part.take(rows) for part in self.others)
+        basis = Basis(self.basis.q[rows])
+        return replace(self, basis=basis, row_data=self.row_data.take(rows), others=others)
 
     def predictors(self, theta: Array) -> Predictors:
-        """What is the same for all rows keeps one column, so that it is computed once."""
-        p = self.basis.n_columns
-        eta = theta[:, :1] if self.basis.is_constant else self.basis.combine(theta[:, :p])
-        dispersion = theta[:, p:]
-        if self.family.dispersion_has_covariates:
-            dispersion = self.basis.combine(dispersion)
-        return Predictors(self.with_offset(eta), dispersion, self.trials)
+        return self.at(self._linear(theta))
 
-    def with_offset(self, eta: Array) -> Array:
-        return eta if self.offset is None else eta + self.offset
+    def at(self, linear: list[Array]) -> Predictors:
+        """What the family needs, from each part's linear predictor."""
+        eta, *others = (part.value(each) for part, each in zip(self.parts, linear, strict=True))
+        return Predictors(eta, tuple(others), self.trials)
+
+    def _linear(self, theta: Array) -> list[Array]:
+        parts = zip(self.parts, self.places, strict=True)
+        return [part.predictor(theta[:, place]) for part, place in parts]
 
     @np.errstate(all="ignore")
     def log_kernel(self, theta: Array, y: Array) -> Array:
@@ -61,95 +103,106 @@ class Regression(Likelihood):
         theta, converged = maximise(self, problems, np.tile(start, (len(y), 1)))
         if weights is not None:  # a resample may have lost a factor level
             converged &= self.basis.weighted_coordinates(y, weights)[1]
+        if self.may_run_off and converged.any():
+            runaway = self.runaway(theta[converged], problems[converged])
+            converged[converged] = ~runaway[:, self.places[0]].any(axis=1)
         return theta, converged
+
+    def fit_to_limit(self, y: Array, start: Array) -> tuple[Array, Array]:
+        # Only a chance can run off to 0 or 1 and leave a distribution behind.
+        if not (self.family.discrete and all(p.is_bounded for p in self.family.parameters)):
+            return self.fit(y, start)
+        problems = Problems(y, np.arange(len(y)))
+        return maximise(self, problems, np.tile(start, (len(y), 1)), to_limit=True)
+
+    @np.errstate(all="ignore")
+    def runaway(self, theta: Array, problems: Problems) -> Array:
+        """Flag the coordinates of theta in whose direction the likelihood has become flat."""
+        information = hold_at_bounds(self.bounded, theta, *self.derivatives(theta, problems))[1]
+        sizes, directions = np.linalg.eigh(np.nan_to_num(information))
+        # The variances, were the likelihood normal. That of a runaway is in the millions.
+        return (directions**2 / np.maximum(np.abs(sizes), 1e-12)[:, None]).sum(axis=2) > 1 / FLAT
+
+    def row_derivatives(self, theta: Array, y: Array) -> Derivatives:
+        """The derivatives of each row's log density in the linear predictors."""
+        linear = self._linear(theta)
+        rows = self.family.derivatives(y, self.at(linear))
+        for j, part in enumerate(self.parts):
+            if part.link:
+                rows = rows.chain(j, part.link.slope(linear[j]), part.link.curvature(linear[j]))
+        return rows
 
     def derivatives(self, theta: Array, problems: Problems) -> tuple[Array, Array]:
         """The gradient and the observed information of each problem's log-likelihood."""
-        return self._totals(self.family.derivatives(problems.y, self.predictors(theta)), problems)
+        return self._totals(self.row_derivatives(theta, problems.y), problems)
 
     def _totals(self, rows: Derivatives, problems: Problems) -> tuple[Array, Array]:
-        q, gram, weigh = self.basis.q, self.basis.gram, problems.weigh
-        gradient, information = weigh(rows.score) @ q, gram(weigh(rows.information))
-        if self.family.dispersion_name is None:
-            return gradient, information
-        score, own, cross = (weigh(values) for values in rows[2:])
-        if self.family.dispersion_has_covariates:
-            score, own, cross = score @ q, gram(own), gram(cross)
-        else:
-            score, own = score.sum(axis=1)[:, None], own.sum(axis=1)[:, None, None]
-            cross = (cross @ q)[:, :, None]
-        return np.hstack([gradient, score]), _join(information, cross, own)
+        parts, weigh = self.parts, problems.weigh
+        gradient = [
+            part.total(weigh(score)) for part, score in zip(parts, rows.scores, strict=True)
+        ]
+        blocks = {(a, b): parts[a].gram(weigh(values), parts[b]) for (a, b), values in rows.items()}
+        return np.hstack(gradient) if self.others else gradient[0], self._join(blocks)
+
+    def _join(self, blocks: dict[tuple[int, int], Array]) -> Array:
+        """Symmetric matrices from the blocks of their lower triangles."""
+        if not self.others:
+            return blocks[0, 0]
+        joined = np.empty((*blocks[0, 0].shape[:-2], self.n_params, self.n_params))
+        for (a, b), block in blocks.items():
+            joined[..., self.places[b], self.places[a]] = block.mT
+            joined[..., self.places[a], self.places[b]] = block
+        return joined
 
     @np.errstate(all="ignore")
     def scores(self, theta: Array, y: Array) -> Array:
         """Each row's score, (replicates, rows, parameters)."""
-        return self._scores(self.family.derivatives(y, self.predictors(theta)))
+        return self._scores(self.row_derivatives(theta, y))
 
     def _scores(self, rows: Derivatives) -> Array:
         # Filled with the rows last, which is several times as fast, and then turned.
-        p = self.basis.n_columns
-        scores = np.empty((len(rows.score), self.n_params, self.basis.n_rows))
-        np.multiply(rows.score[:, None], self.basis.q.T, out=scores[:, :p])
-        if self.family.dispersion_name is not None:
-            scores[:, p:] = rows.dispersion_score[:, None] * self.dispersion_design.T
+        n = self.basis.n_rows
+        scores = np.empty((len(rows.scores[0]), self.n_params, n))
+        for part, place, score in zip(self.parts, self.places, rows.scores, strict=True):
+            np.multiply(score[:, None], part.columns(n).T, out=scores[:, place])
         return scores.mT
 
     @np.errstate(all="ignore")
     def row_informations(self, theta: Array, y: Array) -> Array:
         """Each row's observed information, (replicates, rows, parameters, parameters)."""
-        rows = self.family.derivatives(y, self.predictors(theta))
-
-        def outer(values: Array, left: Array, right: Array) -> Array:
-            products = left[:, :, None] * right[:, None, :]
-            return np.broadcast_to(values, y.shape)[..., None, None] * products
-
-        q, z = self.basis.q, self.dispersion_design
-        information = outer(rows.information, q, q)
-        if self.family.dispersion_name is None:
-            return information
-        cross, own = outer(rows.cross_information, q, z), outer(rows.dispersion_information, z, z)
-        return _join(information, cross, own)
-
-    @property
-    def dispersion_design(self) -> Array:
-        if self.family.dispersion_has_covariates:
-            return self.basis.q
-        return np.ones((self.basis.n_rows, self.n_params - self.basis.n_columns))
+        columns, blocks = [part.columns(y.shape[1]) for part in self.parts], {}
+        for (a, b), values in self.row_derivatives(theta, y).items():
+            products = columns[a][:, :, None] * columns[b][:, None, :]
+            blocks[a, b] = np.broadcast_to(values, y.shape)[..., None, None] * products
+        return self._join(blocks)
 
     @np.errstate(all="ignore")
     def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
-        rows = self.family.derivatives(y, self.predictors(theta))
+        """A parameter at its bound or limit does not respond to one row, so it counts as known."""
+        rows = self.row_derivatives(theta, y)
         scores = self._scores(rows)
-        gradient, information = self._totals(rows, Problems(y, np.arange(len(y))))
-        if self.bounded:
-            # A dispersion pressed against 0 does not respond to one row, so it counts as known.
-            gradient, information = hold_at_bound(theta, gradient, information)
-            scores[(theta[:, -1] <= 0) & (gradient[:, -1] == 0), :, -1] = 0
+        totals = self._totals(rows, Problems(y, np.arange(len(y))))
+        gradient, information = hold_at_bounds(self.bounded, theta, *totals)
+        for j in self.bounded:
+            scores[(theta[:, j] <= 0) & (gradient[:, j] == 0), :, j] = 0
+        if self.may_run_off:
+            sizes, directions = np.linalg.eigh(np.nan_to_num(information))
+            lift = np.where(np.abs(sizes) < FLAT, FLAT - sizes, 0)
+            information += (directions * lift[:, None]) @ directions.mT
         return scores, information
-
-    def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
-        return leave_one_out.by_refitting(self, theta, y)
 
     def tails(self, theta: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         at = self.predictors(theta)
-        at_top = self.family.support == "successes" and y == self.trials
+        at_top = self.family.has_trials and y == self.trials
         lower = np.maximum(self.family.cdf(y, at), at_top)
         upper = 1 - lower
         # Only here has the subtraction lost digits that matter.
         far = (upper < 1e-6) & np.logical_not(at_top)
         if far.any():
-            there = (np.broadcast_to(v, y.shape)[far][None] if v.size else v for v in at)
-            upper[far] = self.family.sf(y[far][None], Predictors(*there))[0]
-        if self.family.discrete:
+            there = at.map(lambda values: np.broadcast_to(values, y.shape)[far][None])
+            upper[far] = self.family.sf(y[far][None], there)[0]
+        if self.family.has_atoms:
             # A point drawn uniformly from the jump of the cdf at y is exactly uniform.
-            mass = np.exp(self.log_kernel(theta, y) + self.log_constant(y))
-            drop = np.minimum(mass, lower) * rng.random(y.shape)
+            drop = np.minimum(self.family.mass(y, at), lower) * rng.random(y.shape)
             lower, upper = lower - drop, upper + drop
         return lower, upper
-
-
-def _join(top_left: Array, cross: Array, bottom_right: Array) -> Array:
-    """Symmetric matrices from their blocks."""
-    top = np.concatenate([top_left, cross], axis=-1)
-    bottom = np.concatenate([cross.swapaxes(-1, -2), bottom_right], axis=-1)
-    return np.concatenate([top, bottom], axis=-2)

@@ -28,7 +28,8 @@ def simulator(
     rng = own_stream(rng)
 
     def draw(size: int) -> Array:
-        return evaluate(statistic, model.refit(model.likelihood.sample(model.theta, rng, size)))
+        responses = model.likelihood.sample(model.theta, rng, size)
+        return evaluate(statistic, model.refit_to_limit(responses))
 
     return draw
 

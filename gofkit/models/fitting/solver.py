@@ -20,7 +20,10 @@ ROWS_TO_FORESEE = 10_000
 FORESEEN_GAIN_PER_ROW = 2e-15
 BOLD_STEPS = 6
 CAREFUL_STEPS = 60
+STEPS_TO_LIMIT = 200
 HALVINGS = 40
+# Where the likelihood levels off, one long step could land on a plateau far below the maximum.
+LONGEST_STEP = 2
 
 
 @dataclass(frozen=True)
@@ -64,11 +67,13 @@ class Problems:
 
 
 class Objective(Protocol):
-    """What the solver asks of a likelihood."""
+    """What the solver asks of a `Likelihood`."""
 
     @property
-    def bounded(self) -> bool:
-        """Whether the last parameter must stay at or above 0."""
+    def bounded(self) -> list[int]: ...
+
+    @property
+    def may_run_off(self) -> bool: ...
 
     def log_kernel(self, theta: Array, y: Array) -> Array: ...
 
@@ -81,16 +86,21 @@ def maximise(
     problems: Problems,
     start: Array,
     at_start: tuple[Array, Array] | None = None,
+    *,
+    to_limit: bool = False,
 ) -> tuple[Array, Array]:
     """Maximise each problem's likelihood from a start near it. Also flag which converged.
 
     Nearly all problems yield to a few full Newton steps, which need no likelihood values. The
     rest begin again, with step halving. `at_start` gives the first derivatives, if known.
+    With `to_limit`, a likelihood that levels off as theta runs away has converged too.
     """
     theta, converged = newton(objective, problems, start, at_start, careful=False)
     if not converged.all():
         rest = np.flatnonzero(~converged)
-        theta[rest], converged[rest] = newton(objective, problems[rest], start[rest], careful=True)
+        theta[rest], converged[rest] = newton(
+            objective, problems[rest], start[rest], careful=True, to_limit=to_limit
+        )
     return theta, converged
 
 
@@ -102,6 +112,7 @@ def newton(
     at_start: tuple[Array, Array] | None = None,
     *,
     careful: bool,
+    to_limit: bool = False,
 ) -> tuple[Array, Array]:
     """Newton's method. Each problem leaves the batch as soon as it has converged or broken down."""
     theta = start.copy()
@@ -112,19 +123,29 @@ def newton(
     gradient, information = at_start or _derivatives(objective, current, problems)
     first_curvature = np.abs(np.diagonal(information, 0, 1, 2))
     before = None  # the information one step ago, where we foresee
+    bounded, runs_off = objective.bounded, objective.may_run_off
+    most_steps = (STEPS_TO_LIMIT if runs_off else CAREFUL_STEPS) if careful else BOLD_STEPS
 
-    for steps_left in reversed(range(CAREFUL_STEPS if careful else BOLD_STEPS)):
-        if objective.bounded:
-            gradient, information = hold_at_bound(current, gradient, information)
+    for steps_left in reversed(range(most_steps)):
+        gradient, information = hold_at_bounds(bounded, current, gradient, information)
         step, definite = solve_symmetric(information, gradient)
         gain = np.einsum("mk,mk->m", step, gradient)
         # Under separation the likelihood flattens while the steps stay long, so the step must
         # also be short by the yardstick that we began with.
         length = np.einsum("mk,mk,mk->m", step, step, first_curvature)
         done = definite & (gain < tolerance) & (length < 1e-4)
+        if careful and (to_limit or runs_off):
+            # If no information at all is left, every row is fitted exactly, and that is no model.
+            is_model = np.trace(information, 0, 1, 2) > 1e-4 * np.minimum(first_curvature.sum(1), 1)
+            at_limit = (gain < tolerance) & is_model & ~done
+            step[at_limit] = 0
+            done |= at_limit
+        if runs_off:
+            reach = np.maximum(LONGEST_STEP, np.abs(current) / 2)
+            step /= np.maximum(np.abs(step) / reach, 1).max(axis=1, keepdims=True)
         if before is not None:
             foreseen = gain * (_relative_change(before, information) / 2) ** 4
-            was_cut = objective.bounded & (current[:, -1] <= 0)
+            was_cut = (current[:, bounded] <= 0).any(axis=1)
             done |= definite & ~was_cut & (foreseen < FORESEEN_GAIN_PER_ROW * problems.n_rows)
         if careful:
             _halve_until_uphill(objective, problems, current, step, np.flatnonzero(~done))
@@ -144,11 +165,14 @@ def newton(
     return theta, converged
 
 
-def hold_at_bound(theta: Array, gradient: Array, information: Array) -> tuple[Array, Array]:
-    """Take the last parameter out of play wherever it sits at 0 and is pushed below."""
-    held = (theta[:, -1] <= 0) & (gradient[:, -1] <= 0)
-    gradient[held, -1] = information[held, -1, :] = information[held, :, -1] = 0
-    information[held, -1, -1] = 1
+def hold_at_bounds(
+    bounded: list[int], theta: Array, gradient: Array, information: Array
+) -> tuple[Array, Array]:
+    """Take a parameter out of play wherever it sits at 0 and is pushed below."""
+    for j in bounded:
+        held = (theta[:, j] <= 0) & (gradient[:, j] <= 0)
+        gradient[held, j] = information[held, j, :] = information[held, :, j] = 0
+        information[held, j, j] = 1
     return gradient, information
 
 
@@ -169,8 +193,8 @@ def _derivatives(objective: Objective, theta: Array, problems: Problems) -> tupl
 
 def _move(objective: Objective, theta: Array, step: Array) -> Array:
     moved = theta + step
-    if objective.bounded:
-        moved[:, -1] = np.maximum(moved[:, -1], 0)
+    for j in objective.bounded:
+        moved[:, j] = np.maximum(moved[:, j], 0)
     return moved
 
 

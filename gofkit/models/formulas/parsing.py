@@ -1,6 +1,6 @@
 """A whole formula, evaluated on the rows that have no missing value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,12 @@ from gofkit.errors import GofkitError, listing
 from gofkit.models.formulas.algebra import Algebra
 from gofkit.models.formulas.left_side import response_codes
 from gofkit.models.formulas.names import Aliases
-from gofkit.models.formulas.syntax import sides
+from gofkit.models.formulas.syntax import right_side, sides
 from gofkit.models.formulas.terms import Columns, as_column, evaluate
-from gofkit.tables.rows import Rows, column
+from gofkit.tables.rows import Rows, as_numbers, column, snap_to_whole
 from gofkit.tables.totals import totals_note
+
+MOST_REPEATED_ROWS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -20,38 +22,72 @@ class Parsed:
     rows: Rows
     responses: list[pd.Series]
     columns: Columns
+    parts: dict[str, Columns]  # those of `dispersion` and `zeros`
     notes: tuple[str, ...]
 
 
-def parse(formula: str, data: pd.DataFrame, also_needed: list[pd.Series]) -> Parsed:
-    """Drop the rows with a missing value in any column used, and evaluate the formula."""
+def parse(
+    formula: str,
+    data: pd.DataFrame,
+    extras: dict[str, pd.Series],
+    parts: dict[str, str] | None = None,
+) -> Parsed:
+    """Drop the rows with a missing value in any column used, and evaluate the formulas.
+
+    `extras` are columns such as the trials, and `parts` the formulas of other parameters.
+    """
     left, right = sides(formula)
     aliases = Aliases(data.columns)
     responses = response_codes(left, aliases)
     on_left = {name for code in responses for name in code.columns.values()}
-    algebra = Algebra(right, aliases, [name for name in aliases.columns if name not in on_left])
+    rest = [name for name in aliases.columns if name not in on_left]
+    algebra = Algebra(right, aliases, rest)
+    of_parts = {
+        option: Algebra(right_side(text, option), aliases, rest)
+        for option, text in (parts or {}).items()
+    }
     if algebra.has_dot and (others := [name for name in data if not isinstance(name, str)]):
         raise GofkitError(
             f"A dot cannot stand for {listing(others)}, since a formula's names are text. "
             "Use data.rename(columns=str)."
         )
-    codes = [*responses, *algebra.codes.values(), *algebra.offsets]
+    codes = list(responses)
+    for each in (algebra, *of_parts.values()):
+        codes += [*each.codes.values(), *each.offsets]
+        alone = [term.factors[0].expr for term in each.terms if len(term.factors) == 1]
+        if both := [code for code in responses if code.text in map(aliases.code, alone)]:
+            raise GofkitError(
+                f"{both[0].label!r} is on both sides of the formula. Remove it on the right."
+            )
     names = dict.fromkeys(name for code in codes for name in code.columns.values())
     needed = [column(data, name, "the formula") for name in names]
-    rows = complete_rows(data, [*needed, *also_needed])
-    alone = [term.factors[0].expr for term in algebra.terms if len(term.factors) == 1]
-    for code in responses:
-        if code.text in map(aliases.code, alone):
-            raise GofkitError(
-                f"{code.label!r} is on both sides of the formula. Remove it on the right."
-            )
+    rows = complete_rows(data, [*needed, *extras.values()])
+    if "frequencies" in extras:
+        rows = _repeated(rows, extras["frequencies"])
     totals = totals_note(data if rows.is_whole_table else data[rows.used])
     return Parsed(
         rows=rows,
         responses=[as_column(code.evaluate(rows), code, rows) for code in responses],
         columns=evaluate(algebra, rows),
+        parts={option: evaluate(each, rows) for option, each in of_parts.items()},
         notes=(totals,) if totals else (),
     )
+
+
+def _repeated(rows: Rows, frequencies: pd.Series) -> Rows:
+    counts = snap_to_whole(as_numbers(frequencies[rows.used], "frequencies"))
+    if (wrong := (counts < 0) | (counts % 1 != 0)).any():
+        raise GofkitError(
+            f"frequencies must be whole numbers of at least 0, but is {counts[wrong][0]:g} in "
+            f"{rows.name(wrong)}. If they measure each row's precision, give them as weights."
+        )
+    if not 0 < counts.sum() <= MOST_REPEATED_ROWS:
+        raise GofkitError(
+            f"The frequencies add up to {counts.sum():,.0f}, and must add up to between 1 and "
+            f"{MOST_REPEATED_ROWS:,}. For a table of counts, model the counts themselves, with "
+            "family='poisson', or with family='binomial' and trials."
+        )
+    return replace(rows, frequencies=counts.astype(np.intp))
 
 
 def complete_rows(data: pd.DataFrame, needed: list[pd.Series]) -> Rows:

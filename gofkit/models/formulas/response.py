@@ -7,6 +7,7 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, name_rows
 from gofkit.models.families import Family
 from gofkit.models.formulas.factors import spelling
+from gofkit.models.formulas.names import quote
 from gofkit.tables.rows import Rows, as_numbers, snap_to_whole
 
 SUCCESS_WORDS = {"yes", "y", "true", "t", "success", "1", "ja", "oui", "si", "sÃ­", "wahr", "vrai"}
@@ -15,9 +16,9 @@ SUCCESS_WORDS = {"yes", "y", "true", "t", "success", "1", "ja", "oui", "si", "sÃ
 def read_response(values: pd.Series, family: Family) -> tuple[Array, tuple[str, ...]]:
     """The response as numbers, and a note of which level is the success if it was in words."""
     name = repr(values.name)
-    is_truth = values.dtype.kind == "b" and family.support == "successes"
+    is_truth = values.dtype.kind == "b" and family.has_trials
     is_text = values.dtype.kind == "O" and pd.to_numeric(values, errors="coerce").isna().all()
-    is_pair = family.support == "successes" and _is_factor_of_other_numbers(values)
+    is_pair = family.has_trials and _is_factor_of_other_numbers(values)
     if not (is_truth or is_text or is_pair):
         return as_numbers(values, f"The response {name}"), ()
     if values.dtype == object:  # Yes, yes and YES are one answer, spelt as it first was
@@ -25,14 +26,14 @@ def read_response(values: pd.Series, family: Family) -> tuple[Array, tuple[str, 
     levels = values.astype("category").cat.remove_unused_categories().cat.categories.tolist()
     if len(levels) == 1:
         raise GofkitError(f"The response {name} is constant: it is {levels[0]!r} in every row.")
-    if len(levels) > 2 and family.support == "successes":
+    if len(levels) > 2 and family.has_trials:
         counts = values.value_counts()
         odd = values.index[(values == counts.index[-1]).to_numpy()]
         raise GofkitError(
             f"The response {name} holds the labels {listing(levels)}. It must be numbers, or two "
             f"labels. The rarest, {counts.index[-1]!r}, is in {name_rows(odd)}."
         )
-    if family.support != "successes":
+    if not family.has_trials:
         way_out = (
             "Use family='binomial'" if len(levels) == 2 else "It must be numbers, or two labels"
         )
@@ -49,9 +50,11 @@ def _is_factor_of_other_numbers(values: pd.Series) -> bool:
     return is_factor and values.nunique() == 2 and 0 not in set(values.unique())
 
 
-def as_successes(y: Array, name: str, trials: Array, rows: Rows) -> tuple[Array, tuple[str, ...]]:
+def as_successes(
+    y: Array, name: str, trials: Array, rows: Rows, is_share: bool = False
+) -> tuple[Array, tuple[str, ...]]:
     """Counts as they are, and proportions times their trials, with a note."""
-    is_share = 0 <= y.min() <= y.max() <= 1 and ("/" in name or (snap_to_whole(y) % 1).any())
+    is_share |= 0 <= y.min() <= y.max() <= 1 and ("/" in name or (snap_to_whole(y) % 1).any())
     if not is_share or (trials == 1).all():
         return y, ()
     counts = snap_to_whole(y * trials)
@@ -66,36 +69,18 @@ def as_successes(y: Array, name: str, trials: Array, rows: Rows) -> tuple[Array,
 
 def check_response(y: Array, name: str, family: Family, trials: Array | None, rows: Rows) -> None:
     """Refuse a response that the family could not have produced."""
-
-    def refuse(wrong: Array, fault: str, way_out: str) -> None:
+    for wrong, fault, way_out in family.support.faults(y, trials):
         if wrong.any():
+            code = quote(name) if name in rows.table.columns else f"({name})"
             raise GofkitError(
                 f"The {family.name} family cannot fit {name!r}: it is {fault} in "
-                f"{rows.name(wrong)} (first {y[wrong][0]:g}). {way_out}"
+                f"{rows.name(wrong)} (first {y[wrong][0]:g}). {way_out.replace('{y}', code)}"
             )
-
-    if family.support == "positive" or family.name == "lognormal":
-        refuse(y <= 0, "zero or negative", "Use a family that allows that, such as 'normal'.")
-    if not family.discrete:
-        return
-    refuse(y < 0, "negative", "Counts are 0 or more: is that a code for a missing value?")
-    if family.support == "counts":
-        way_out = "For a rate, give the count as the response, and the denominator as exposure."
-    else:
-        way_out = "For a proportion between 0 and 1, give its denominator as trials."
-    refuse(y != np.round(y), "fractional", f"Counts are whole numbers. {way_out}")
-    refuse(y > 2**53, "too large to be a count", "Use 'gamma' or 'lognormal'.")
-    if family.support != "successes":
-        return
-    if trials is None:
-        refuse(y > 1, "above 1", "Code a binary response as 0 and 1, or give the trials.")
-    else:
-        refuse(y > trials, "above the number of trials", "Check which column is which.")
 
 
 def check_trials(trials: Array | None, family: Family, rows: Rows) -> None:
     if trials is not None:
-        if family.support != "successes":
+        if not family.has_trials:
             raise GofkitError(
                 f"trials is for the binomial families, not {family.name}. Change the family, or "
                 "give the column as exposure if the counts are rates."
@@ -106,7 +91,7 @@ def check_trials(trials: Array | None, family: Family, rows: Rows) -> None:
                 f"trials must be whole numbers of at least 1, but is {trials[wrong][0]:g} in "
                 f"{rows.name(wrong)}. Correct or remove those rows."
             )
-    overdispersed = family.support == "successes" and family.dispersion_name
+    overdispersed = family.has_trials and family.parameters
     if overdispersed and (trials is None or (trials == 1).all()):
         raise GofkitError(
             f"The {family.name} family needs trials, some of them above 1: single trials cannot "
@@ -116,7 +101,7 @@ def check_trials(trials: Array | None, family: Family, rows: Rows) -> None:
 
 def check_varies(y: Array, name: str, family: Family, trials: Array, has_offset: bool) -> None:
     """Refuse a constant response, unless trials or an offset give it something to say."""
-    all_successes = family.support == "successes" and (y == trials).all()
+    all_successes = family.has_trials and (y == trials).all()
     constant = np.ptp(y) == 0 and (y[0] == 0 or not (has_offset or np.ptp(trials) > 0))
     if constant or all_successes:
         value = f"{y[0]:g}" if constant else "the number of trials"

@@ -9,7 +9,7 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable, with_article
 from gofkit.models.families import Family, find_family
-from gofkit.models.fitting.from_formula import fit_design
+from gofkit.models.fitting.from_design import fit_design
 from gofkit.models.formulas.terms import Columns
 from gofkit.models.model import Model, RegressionModel
 from gofkit.tables.rows import Rows

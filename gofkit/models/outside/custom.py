@@ -9,7 +9,7 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
-from gofkit.models.fitting.from_formula import check_enough_rows
+from gofkit.models.fitting.from_design import check_enough_rows
 from gofkit.models.fitting.solver import Problems, newton
 from gofkit.models.model import Model
 from gofkit.models.outside.custom_likelihood import Custom, RowFunction, Sampler

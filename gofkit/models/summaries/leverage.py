@@ -44,15 +44,10 @@ def leverage(model: RegressionModel) -> Array:
     return weighted_fit(model).leverage
 
 
-def has_free_scale(model: RegressionModel) -> bool:
-    """Whether a parameter multiplies every variance: the normal, gamma and inverse Gaussian."""
-    return not model.family.discrete and model.family.dispersion_name is not None
-
-
 def scale_correction(model: RegressionModel) -> float:
     """What turns the maximum likelihood variances into those of R's lm and glm, whose scale is
     Pearson's statistic over n - p. It is 1 for a family without a free scale."""
-    if not has_free_scale(model):
+    if not model.family.has_free_scale:
         return 1.0
     pearson = np.sum(model.fits.pearson_residuals**2)
     return float(pearson / (model.nobs - len(model.design.columns)))

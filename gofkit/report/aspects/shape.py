@@ -9,8 +9,6 @@ from gofkit.checks.edf import anderson_darling, kolmogorov_smirnov
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits, RegressionModel
 from gofkit.models.families import MULTIVARIATE
-from gofkit.models.fitting.basis import Basis
-from gofkit.models.fitting.regression import Regression
 from gofkit.report.advice import Adviser
 from gofkit.report.aspects.base import (
     MANY_ROWS,
@@ -53,9 +51,7 @@ class Shape(Aspect):
             return
         # Any scattered rows will do, so which they are does not follow the user's seed.
         rows = self.subset = np.sort(np.random.default_rng(0).permutation(model.nobs)[:MANY_ROWS])
-        whole = model.likelihood
-        offset = None if whole.offset is None else whole.offset[rows]
-        self.part = Regression(whole.family, Basis(whole.basis.q[rows]), whole.trials[rows], offset)
+        self.part = model.likelihood.take(rows)
         self.not_run["Shape, on every row"] = (
             f"For speed, the tests of shape use {MANY_ROWS:,} rows taken at random. The fit and "
             "the other tests use them all."
