@@ -12,7 +12,7 @@ from gofkit.writing import can_write_in, write_whole
 def test_a_read_only_file_that_cannot_be_replaced_leaves_no_draft(tmp_path, monkeypatch):
     def refusing_read_only(action):
         def act(*paths):
-            if not paths[-1].stat().st_mode & stat.S_IWRITE:
+            if paths[-1].exists() and not paths[-1].stat().st_mode & stat.S_IWRITE:
                 raise PermissionError(13, "Access is denied")
             action(*paths)
 

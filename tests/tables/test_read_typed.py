@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import warnings
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -19,13 +20,18 @@ from gofkit.tables import cells
 from gofkit.tables.typed import parquet, readstat
 
 pytestmark = pytest.mark.filterwarnings("error::gofkit.GofkitWarning")
-partly_labelled = pytest.mark.filterwarnings("ignore:Only some values have labels")
 
 FILES = Path(__file__).parent / "files"
 ARMS = pd.CategoricalDtype(["placebo", "low", "high"])
 TRIAL = pd.read_csv(FILES / "trial.csv", dtype={"arm": ARMS})
 TRIALS = sorted(path.name for path in FILES.glob("trial*") if path.suffix not in (".csv", ".xpt"))
 SURVEYS = ["survey.sav", "survey.dta", "survey.rds"]
+
+
+@pytest.fixture
+def partly_labelled():
+    """Not a mark, since versions of pytest differ on whether the module's mark overrides it."""
+    warnings.filterwarnings("ignore", "Only some values have labels")
 
 
 def read(source, **options):
@@ -78,7 +84,7 @@ def test_a_surveys_labels_and_missing_values(name):
     ]
 
 
-@partly_labelled
+@pytest.mark.usefixtures("partly_labelled")
 def test_a_label_is_missing_only_in_its_own_columns_and_a_code_in_all():
     table = read("survey.dta", missing=["refused", "clerk"])
     assert (listed(table["age"]), table["score"][0]) == ([31, None, 45, 27, 60], 99)

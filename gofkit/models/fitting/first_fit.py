@@ -62,8 +62,8 @@ def _with_other_parameters(regression: Regression, coordinates: Array, y: Array)
     zeros = tuple(np.zeros((1, 1)) for _ in others)
     at = Predictors(mean.predictor(coordinates[None]), zeros, regression.trials)
     start = [coordinates]
-    for part, value in zip(others, regression.family.first_guess(y[None], at), strict=True):
-        value = part.link.eta(np.maximum(value, 0.05)) if part.link else value
+    for part, guess in zip(others, regression.family.first_guess(y[None], at), strict=True):
+        value = part.link.eta(np.maximum(guess, 0.05)) if part.link else guess
         offset = 0 if part.offset is None else part.offset.mean()
         start.append((value - offset) * part.columns(len(y)).mean(axis=0))
     return np.concatenate(start)

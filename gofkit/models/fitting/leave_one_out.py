@@ -1,6 +1,5 @@
 """Leave-one-out for regressions that have no closed form: n refits, all in one batch."""
 
-
 import numpy as np
 
 from gofkit.arrays import Array, blocks

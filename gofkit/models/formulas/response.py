@@ -54,8 +54,8 @@ def as_successes(
     y: Array, name: str, trials: Array, rows: Rows, is_share: bool = False
 ) -> tuple[Array, tuple[str, ...]]:
     """Counts as they are, and proportions times their trials, with a note."""
-    is_share |= 0 <= y.min() <= y.max() <= 1 and ("/" in name or (snap_to_whole(y) % 1).any())
-    if not is_share or (trials == 1).all():
+    looks_so = 0 <= y.min() <= y.max() <= 1 and ("/" in name or (snap_to_whole(y) % 1).any())
+    if not (is_share or looks_so) or (trials == 1).all():
         return y, ()
     counts = snap_to_whole(y * trials)
     if (wrong := counts % 1 != 0).any():
