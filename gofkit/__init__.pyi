@@ -24,7 +24,7 @@ from .checks.white import white_test
 from .checks.zeros import zeros_test
 from .diagnosis.battery import add_to_check, remove_from_check
 from .errors import GofkitError, GofkitWarning, NotApplicable
-from .models import Model, custom_model, fit
+from .models import Family, Model, custom_model, fit
 from .report import Report, check
 from .results import Result
 from .robust.bootstrap import bootstrap
@@ -39,6 +39,7 @@ from .tables.read import read_table
 
 __version__: str
 __all__ = [
+    "Family",
     "Fit",
     "GofkitError",
     "GofkitWarning",

@@ -26,7 +26,7 @@ __all__ = ["pearson_test"]
 NOT_NORMAL = Ability(
     "not_normal",
     "a family other than the normal and lognormal",
-    of_regression(lambda model: model.family.support != "real"),
+    of_regression(lambda model: not model.family.is_normal),
     "Use bootstrap_pearson_test, edf_test or ios_test.",
     "Its statistic always equals the number of rows, since the variance is estimated from the "
     "same residuals.",

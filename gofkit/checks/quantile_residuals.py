@@ -11,8 +11,6 @@ from gofkit.arrays import Array
 from gofkit.checks.abilities import CDF, NOT_BINARY, ONE_RESPONSE, require
 from gofkit.checks.statistic import MANY_ROWS, Batch, Statistic, mean_square
 from gofkit.models import Fits, Model, RegressionModel
-from gofkit.models.fitting.basis import Basis
-from gofkit.models.fitting.regression import Regression
 from gofkit.options import Seed, generator, own_stream
 
 __all__ = ["quantile_residuals"]
@@ -87,10 +85,7 @@ class TailAreas:
         if isinstance(model, RegressionModel) and not model.is_linear and model.nobs > MANY_ROWS:
             # Any scattered rows will do, so which they are does not follow the user's seed.
             rows = np.sort(np.random.default_rng(0).permutation(model.nobs)[:MANY_ROWS])
-            whole, self.subset = model.likelihood, rows
-            offset = None if whole.offset is None else whole.offset[rows]
-            basis = Basis(whole.basis.q[rows])
-            self.part = Regression(whole.family, basis, whole.trials[rows], offset)
+            self.subset, self.part = rows, model.likelihood.take(rows)
 
     def of(self, fits: Fits, rng: np.random.Generator) -> tuple[Array, Array, Array]:
         """The lower and upper areas, and the quantile residuals less their mean."""
