@@ -12,7 +12,7 @@ import numpy as np
 
 from gofkit.errors import NotApplicable, with_article
 from gofkit.models import Model, RegressionModel, as_model
-from gofkit.models.families import MULTIVARIATE
+from gofkit.models.fitting.parts import Part
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,24 @@ def _has_cdf(model: Model) -> bool:
 
 
 def _has_covariates(model: Model) -> bool:
-    """An offset counts, since it too makes the rows' means differ."""
+    """An offset or weights count, since they too make the rows differ."""
     if not isinstance(model, RegressionModel):
         return False
-    return not model.design.basis.is_constant or model.likelihood.offset is not None
+    return not all(map(_is_constant, model.likelihood.parts))
+
+
+def _has_one_dispersion(model: RegressionModel) -> bool:
+    parts = zip(model.family.parameters, model.likelihood.parts[1:], strict=True)
+    return all(_is_constant(part) for each, part in parts if each.option == "dispersion")
+
+
+def _is_constant(part: Part) -> bool:
+    return part.offset is None and (part.basis is None or part.basis.is_constant)
+
+
+def _can_be_zero(model: RegressionModel) -> bool:
+    faults = model.family.support.faults(np.zeros(1), np.ones(1))
+    return not any(rows.any() for rows, _, _ in faults)
 
 
 ANY_MODEL = "ios_test applies to any model."
@@ -79,9 +93,16 @@ GLM = Ability(
     "a generalized linear model",
     of_regression(lambda model: model.family.is_glm),
     "Use ios_test, or gofkit.check, which calibrates by simulation.",
-    "Its family is not an exponential family.",
+    "It rests on the equations of an exponential family, and gofkit fits this one by others.",
 )
-LINEAR = Ability("linear", "the normal linear model", of_regression(lambda model: model.is_linear))
+ONE_DISPERSION = Ability(
+    "one_dispersion", "one dispersion for all rows", of_regression(_has_one_dispersion)
+)
+LINEAR = Ability(
+    "linear",
+    "the normal linear model with one variance",
+    of_regression(lambda model: model.is_linear),
+)
 
 # The kind of response.
 ONE_RESPONSE = Ability(
@@ -93,7 +114,7 @@ ONE_RESPONSE = Ability(
 MULTIVARIATE_NORMAL = Ability(
     "multivariate_normal",
     "a multivariate normal model",
-    lambda model: model.family_name == MULTIVARIATE,
+    lambda model: model.is_multivariate,
 )
 NOT_BINARY = Ability(
     "not_binary",
@@ -109,10 +130,22 @@ COUNTS = Ability(
     of_regression(lambda model: model.family.discrete and not model.is_binary),
     reason="The response is not a count.",
 )
+CAN_BE_ZERO = Ability(
+    "can_be_zero",
+    "a family that allows zeros",
+    of_regression(_can_be_zero),
+    reason="The {family} family has no zeros.",
+)
+NO_ZERO_PART = Ability(
+    "no_zero_part",
+    "a family with no part for the zeros",
+    of_regression(lambda model: not model.family.has_zero_part),
+    reason="The {family} family fits a share of zeros to the data.",
+)
 TIED_VARIANCE = Ability(
     "tied_variance",
     "a family with no free scale",
-    of_regression(lambda model: model.family.discrete or model.family.dispersion_name is None),
+    of_regression(lambda model: model.family.discrete or not model.family.has_dispersion),
     reason="The {family} family estimates its own.",
 )
 
@@ -126,21 +159,18 @@ def require(model: Any, user: str, abilities: Iterable[Ability]) -> Any:
     model = as_model(model)
     if (lacking := first_lacking(model, abilities)) is None:
         return model
-    family = family_in_words(model)
-    link = f" with the {model.family.link.name} link" if isinstance(model, RegressionModel) else ""
-    sentences = [f"{user} needs {lacking.words}, and this is {with_article(family)} model{link}."]
+    kind = f"{with_article(family_in_words(model))} model"
+    if isinstance(model, RegressionModel):
+        kind += f" with the {model.family.link.name} link"
+        if not ONE_DISPERSION.holds(model):
+            kind += ", whose dispersion differs between rows"
+    sentences = [f"{user} needs {lacking.words}, and this is {kind}."]
     if lacking.reason:
         sentences.append(lacking.why_not(model))
     raise NotApplicable(" ".join([*sentences, lacking.way_out]))
 
 
-PROPER_NAMES = {
-    "poisson": "Poisson",
-    "inverse_gaussian": "inverse Gaussian",
-    "beta_binomial": "beta-binomial",
-    "heckman_willis": "Heckman-Willis",
-}
-
-
 def family_in_words(model: Model) -> str:
-    return PROPER_NAMES.get(model.family_name, model.family_name.replace("_", " "))
+    if isinstance(model, RegressionModel):
+        return model.family.label
+    return model.family_name.replace("_", " ")

@@ -1,7 +1,8 @@
 """Score tests for adding terms to a model. No larger model is fitted.
 
 Every statistic is divided by the Pearson residuals' mean square, so that overdispersion alone does
-not pass for a wrong mean.
+not pass for a wrong mean. The scores come from the mean and variance alone, so outside the GLMs
+they are quasi-scores. With a part for the zeros they see a fault in either part.
 """
 
 from dataclasses import dataclass, field
@@ -95,4 +96,4 @@ class AddedTerms:
         )
 
     def trend(self, x: Array, label: str) -> GroupedTrend:
-        return grouped_trend(self.model.fits, x, label)
+        return grouped_trend(self.model, x, label)

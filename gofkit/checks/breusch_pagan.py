@@ -11,18 +11,21 @@ from gofkit.checks.abilities import (
     FREE_VARIANCE,
     LINEAR,
     MOMENTS,
+    NO_ZERO_PART,
     REGRESSION,
     require,
 )
 from gofkit.checks.auxiliary import (
+    NEGLIGIBLE,
     VarianceResult,
     centred_basis,
     lagrange_multiplier,
     regress_squares,
 )
 from gofkit.checks.covariates import continuous, main_effects
+from gofkit.checks.pearson import squared_residuals
 from gofkit.checks.statistic import Batch, Statistic
-from gofkit.models import Model, RegressionModel
+from gofkit.models import Fits, Model, RegressionModel
 from gofkit.options import check_flag
 
 __all__ = ["breusch_pagan_test"]
@@ -78,7 +81,10 @@ def breusch_pagan_test(model: Any, *, studentize: bool = True) -> VarianceResult
 
 
 class Spread(Statistic):
-    """Koenker's form on any family's Pearson residuals, against three sets of regressors."""
+    """Koenker's form on any family's Pearson residuals, against a few sets of regressors.
+
+    What `dispersion=` already follows is taken out of each, since the fit leaves nothing there.
+    """
 
     name = "Spread"
     aspect = "variance"
@@ -99,27 +105,60 @@ class Spread(Statistic):
     )
 
     def prepare(self) -> list[str]:
-        model, self.bases = self.model, {}
-        if (columns := span_of_covariates(model)) is not None:
-            self.bases["the covariates"] = centred_basis(columns)
-        if squares := [each.standardized**2 for each in continuous(model)]:
-            self.bases["squared covariates"] = centred_basis(np.column_stack(squares))
-        return [f"Spread against {what}" for what in ["the fit", *self.bases]]
+        model = self.model
+        self.followed = _followed(model)
+        regressors = {"the covariates": span_of_covariates(model)}
+        if squares := [each.standardized**2 for each in continuous(model, of_every_part=True)]:
+            regressors["squared covariates"] = np.column_stack(squares)
+        if REGRESSION.holds(model) and (weights := model.likelihood.row_data.weights) is not None:
+            regressors["the weights"] = np.log(weights)[:, None]
+        self.bases = {
+            what: basis
+            for what, columns in regressors.items()
+            if columns is not None and (basis := centred_basis(self._rest(columns.T).T)).size
+        }
+        fit = self._fit(model.fits)
+        self.against_fit = self._rest(fit).std() > NEGLIGIBLE * np.abs(fit).max()
+        names = ["the fit", *self.bases] if self.against_fit else list(self.bases)
+        if not names:
+            self.not_run[self.name] = "The model's dispersion already follows every covariate."
+        return [f"Spread against {what}" for what in names]
 
     def compute(self, batch: Batch) -> Array:
-        fits = batch.fits
-        squares = fits.pearson_residuals**2
+        squares = squared_residuals(batch.fits)
         squares -= squares.mean(axis=1, keepdims=True)  # so that equal squares explain exactly 0
-        fit = fits.eta if REGRESSION.holds(self.model) else fits.mean
-        fit = fit - fit.mean(axis=1, keepdims=True)
-        explained = [np.vecdot(squares, fit) ** 2 / np.maximum(np.vecdot(fit, fit), 1e-300)]
-        explained += [((squares @ q) ** 2).sum(axis=1) for q in self.bases.values()]
+        explained = [((squares @ q) ** 2).sum(axis=1) for q in self.bases.values()]
+        if self.against_fit:
+            fit = self._rest(self._fit(batch.fits))
+            explained.insert(
+                0, np.vecdot(squares, fit) ** 2 / np.maximum(np.vecdot(fit, fit), 1e-300)
+            )
         return lagrange_multiplier(squares, np.array(explained)).T
+
+    def _fit(self, fits: Fits) -> Array:
+        return fits.eta if NO_ZERO_PART.holds(self.model) else fits.mean
+
+    def _rest(self, values: Array) -> Array:
+        values = values - values.mean(axis=1, keepdims=True)
+        return (
+            values if self.followed is None else values - values @ self.followed @ self.followed.T
+        )
+
+
+def _followed(model: Model) -> Array | None:
+    """Orthonormal columns for the terms of a free scale. A count's dispersion is not one."""
+    if not isinstance(model, RegressionModel) or model.family.discrete:
+        return None
+    columns = [design.basis.q for design in model.other_designs if design]
+    return centred_basis(np.hstack(columns)) if columns else None
 
 
 def span_of_covariates(model: Model) -> Array | None:
-    """Columns of like scale. None for a single covariate, of which the fit says the same."""
-    if isinstance(model, RegressionModel):
-        return model.design.basis.q if len(model.design.covariates) > 1 else None
-    columns = [each.standardized for each in main_effects(model)]
-    return np.column_stack(columns) if len(columns) > 1 else None
+    """Columns of like scale. None for the mean's one covariate, of which the fit says the same."""
+    if not isinstance(model, RegressionModel):
+        columns = [each.standardized for each in main_effects(model)]
+        return np.column_stack(columns) if len(columns) > 1 else None
+    designs = [model.design, *(d for d in model.other_designs if d and d is not model.design)]
+    if sum(len(design.covariates) for design in designs) <= 1:
+        return None
+    return np.hstack([design.basis.q for design in designs])

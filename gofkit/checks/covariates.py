@@ -13,6 +13,7 @@ from gofkit.checks.abilities import (
     COVARIATES,
 )
 from gofkit.models import Model, RegressionModel
+from gofkit.models.formulas.design import Design
 from gofkit.models.formulas.functions import MAKE_FACTORS
 from gofkit.models.formulas.names import ALIAS, Aliases, quote
 from gofkit.models.formulas.syntax import split
@@ -25,7 +26,7 @@ class Covariate(NamedTuple):
     label: str
     values: Array
     term: str  # as a formula must spell it
-    column: int | None  # of the design matrix, if it is one
+    column: int | None  # of the mean's design matrix, if it is one
 
     @property
     def name(self) -> str:
@@ -53,7 +54,7 @@ class Omitted(NamedTuple):
         return " × ".join(part.label for part in self.parts) + ", adjusted for the model's terms"
 
 
-def main_effects(model: Model) -> list[Covariate]:
+def main_effects(model: Model, *, of_every_part: bool = False) -> list[Covariate]:
     """The columns of the design matrix, but for the intercept and the interactions.
 
     A model without one has the numeric columns of its table, if it offers them as covariates.
@@ -65,7 +66,15 @@ def main_effects(model: Model) -> list[Covariate]:
             for j, (name, values) in enumerate(table.items())
             if COVARIATES.holds(model) and values.nunique() > 1 and values.notna().all()
         ]
-    design, found = model.design, []
+    found = {each.label: each for each in _effects_in(model.design, model)}
+    for design in filter(None, model.other_designs if of_every_part else ()):
+        for each in _effects_in(design, model):
+            found.setdefault(each.label, each._replace(column=None))
+    return list(found.values())
+
+
+def _effects_in(design: Design, model: RegressionModel) -> list[Covariate]:
+    found = []
     for term, columns in design.terms.items():
         # A column's name may look like code, and must go back into a formula as a name.
         is_name = term.strip("`") in model.rows.table.columns
@@ -82,10 +91,10 @@ def main_effects(model: Model) -> list[Covariate]:
     return found
 
 
-def continuous(model: Model) -> list[Covariate]:
+def continuous(model: Model, *, of_every_part: bool = False) -> list[Covariate]:
     """Each covariate with three or more values, once, however many terms it appears in."""
     terms: dict[str, list[Covariate]] = {}
-    for effect in main_effects(model):
+    for effect in main_effects(model, of_every_part=of_every_part):
         if not effect.has_two_values:
             terms.setdefault(effect.term, []).append(effect)
     variables = {term: _variables_in(term, model) for term in terms}
@@ -94,9 +103,8 @@ def continuous(model: Model) -> list[Covariate]:
         names = variables[term]
         if len(terms[term]) == 1:
             found.setdefault(names or (term,), terms[term][0])
-        elif (
-            len(names) == 1 and term.partition("(")[0] not in MAKE_FACTORS
-        ):  # a polynomial or a spline
+        # A polynomial or a spline.
+        elif len(names) == 1 and term.partition("(")[0] not in MAKE_FACTORS:
             values = model.rows.values(names[0], "the formula").to_numpy(dtype=float)
             found.setdefault(names, Covariate(names[0], values, quote(names[0]), None))
     return sorted(found.values(), key=lambda each: each.column or np.inf)

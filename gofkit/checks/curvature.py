@@ -79,7 +79,7 @@ class Curvature(Statistic):
     def prepare(self) -> list[str]:
         self.added = self.once(AddedTerms)
         if not self.added.powers:
-            self.not_run[self.name] = "No covariate has enough distinct values to show a curve."
+            self.not_run[self.name] = "No covariate of the mean has enough values to show a curve."
         return [f"Curvature in {power.parts[0].label}" for power in self.added.powers]
 
     def compute(self, batch: Batch) -> Array:

@@ -18,15 +18,14 @@ from gofkit.results import Result
 
 __all__ = ["deviance_test"]
 
-FAMILIES = ("poisson", "binomial", "exponential", "negative_binomial")
 REQUIRES = (
     REGRESSION,
     Ability(
         "saturated_model",
-        "a family with a saturated model",
-        of_regression(lambda model: model.family_name in FAMILIES),
+        "a GLM with no free scale",
+        of_regression(lambda model: model.family.has_saturated_model),
         "Use ios_test or edf_test.",
-        "Its estimated dispersion absorbs the deviance.",
+        "A free scale absorbs the deviance, and for other families gofkit defines none.",
     ),
     replace(
         NOT_BINARY,

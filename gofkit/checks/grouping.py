@@ -32,6 +32,8 @@ class Ranking(NamedTuple):
 
 def rank_rows(fits: Fits) -> Ranking:
     """Order by the fitted mean, offset included; for a binomial, by the fitted probability."""
+    if fits.regression.family.has_zero_part:  # eta is then only half of the mean
+        return rank(fits.mean, SAME)
     # eta keeps apart the means that round to 0 or 1. Under an inverse link it runs backwards.
     key = np.where(fits.slope < 0, -fits.eta, fits.eta)
     return rank(key, SAME, least_scale=fits.regression.family.discrete)

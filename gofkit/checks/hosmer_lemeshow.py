@@ -181,10 +181,10 @@ def _check_options(model: RegressionModel, groups: int, method: str) -> None:
     check_count("groups", groups, minimum=2 if method == "generalized" else 3)
     if groups > MOST_GROUPS:
         raise GofkitError(f"groups can be {MOST_GROUPS:,} at most, not {groups:,}. Ten is usual.")
-    if method == "classic" and model.family.support != "successes":
+    if method == "classic" and not model.family.has_trials:
         raise NotApplicable(
             "The classic Hosmer-Lemeshow test is for a binomial model, not "
-            f"{with_article(model.family_name)} one. Use method='generalized'."
+            f"{with_article(model.family.label)} one. Use method='generalized'."
         )
 
 

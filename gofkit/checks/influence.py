@@ -1,15 +1,25 @@
 """How far each row pulls the fit: standardized residuals, leverage and Cook's distance."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gofkit.checks.abilities import NO_ZERO_PART, REGRESSION, require
 from gofkit.errors import warn
-from gofkit.models import as_regression
 from gofkit.models.summaries.leverage import scale_correction, weighted_fit
 
 __all__ = ["influence"]
+
+REQUIRES = (
+    REGRESSION,
+    replace(
+        NO_ZERO_PART,
+        reason="A row pulls on both of its parts, and one leverage cannot say how far.",
+        way_out='Use ios_test(model, method="asymptotic").contributions.',
+    ),
+)
 
 
 def influence(model: Any) -> pd.DataFrame:
@@ -25,7 +35,9 @@ def influence(model: Any) -> pd.DataFrame:
     A distance above 1 is large. Several outliers together can hide each other from it.
 
     For other families the leverage is weighted, the residual is Pearson's, and Cook's distance is
-    the usual one-step approximation, as in R. Time and memory are linear in the number of rows.
+    the usual one-step approximation, as in R. For Student's t the residual is the standardized
+    score, which is small for a row so far out that the fit ignores it. Time and memory are linear
+    in the number of rows.
 
     Parameters
     ----------
@@ -47,7 +59,7 @@ def influence(model: Any) -> pd.DataFrame:
     >>> bool(table["cooks_distance"].max() < 1)
     True
     """
-    model = as_regression(model, "influence")
+    model = require(model, "Cook's distance", REQUIRES)
     fit = weighted_fit(model)
     leverage = fit.leverage
     alone = leverage == 1

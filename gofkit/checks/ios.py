@@ -8,9 +8,7 @@ import pandas as pd
 
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.checks.abilities import (
-    LINEAR,
     LOG_DENSITY,
-    MULTIVARIATE_NORMAL,
     REFIT,
     require,
 )
@@ -214,12 +212,12 @@ class IOS(Statistic):
 
 def _exact_is_quick(model: Model) -> bool:
     """Refitting costs about (rows times parameters) squared, and more with a dispersion."""
-    if MULTIVARIATE_NORMAL.holds(model) or LINEAR.holds(model):
+    if model.is_multivariate:
         return True
     if not isinstance(model, RegressionModel):
         return model.nobs <= 40
     if model.is_binary:  # leaving a row out too often separates the others
         return False
     if not model.likelihood.refits_each_row:
-        return model.nobs <= 500
-    return model.nobs * model.n_params <= (120 if model.family.dispersion_name else 400)
+        return model.family.is_normal or model.nobs <= 500
+    return model.nobs * model.n_params <= (120 if model.family.parameters else 400)

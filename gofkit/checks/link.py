@@ -6,6 +6,7 @@ from typing import Any
 from gofkit.arrays import Array
 from gofkit.checks.abilities import REGRESSION, require
 from gofkit.checks.added_terms import AddedTermResult, AddedTerms
+from gofkit.checks.grouping import SAME, rank
 from gofkit.checks.ordered_residuals import FittedOrder
 from gofkit.checks.statistic import Batch, Statistic
 from gofkit.options import Seed
@@ -76,7 +77,9 @@ class Link(Statistic):
 
     def prepare(self) -> list[str]:
         self.added = self.once(AddedTerms)
-        if not self.once(FittedOrder).can_be_wrong:
+        order = self.once(FittedOrder)
+        ranking = order.own if order.by_eta else rank(self.model.fits.eta, SAME)
+        if ranking.starts_run.sum() <= self.model.design.basis.n_columns:
             self.not_run[self.name] = self.too_few
             return []
         return [self.name]

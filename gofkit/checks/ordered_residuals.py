@@ -9,6 +9,7 @@ import numpy as np
 from gofkit.arrays import Array
 from gofkit.checks.abilities import (
     MOMENTS,
+    NO_ZERO_PART,
     REGRESSION,
 )
 from gofkit.checks.grouping import Ranking, equal_variance_groups, group_sums, rank
@@ -21,10 +22,10 @@ GROUPS = 10
 
 
 class FittedOrder:
-    """The rows in the order of their linear predictors, or failing those, of their means."""
+    """The rows in the order of their linear predictors, if those fix their means, or else these."""
 
     def __init__(self, model: Model) -> None:
-        self.is_regression = isinstance(model, RegressionModel)
+        self.by_eta = NO_ZERO_PART.holds(model)
         self.own, self.is_frozen = self.of(model.fits), model.nobs > MANY_ROWS
         free = model.design.basis.n_columns if isinstance(model, RegressionModel) else 1
         self.can_be_wrong = self.own.starts_run.sum() > free
@@ -35,7 +36,7 @@ class FittedOrder:
             )
 
     def of(self, fits: Fits) -> Ranking:
-        return rank(fits.eta if self.is_regression else fits.mean, same=1e-11)
+        return rank(fits.eta if self.by_eta else fits.mean, same=1e-11)
 
 
 class GroupedResiduals(Statistic):

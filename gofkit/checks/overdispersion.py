@@ -30,7 +30,8 @@ REQUIRES = (
     Ability(
         "overdispersed_relative",
         "a family that has an overdispersed relative",
-        of_regression(lambda model: model.family_name in ("poisson", "binomial")),
+        of_regression(lambda model: model.family.overdispersed is not None),
+        "Use ios_test, or gofkit.check.",
     ),
     NOT_BINARY,
 )
@@ -41,7 +42,8 @@ def overdispersion_test(
 ) -> OverdispersionResult:
     """Test a binomial model against the beta-binomial, or a Poisson against the negative binomial.
 
-    The statistic is twice the gain in log-likelihood, as in Presnell and Boos's Table 6.
+    The statistic is twice the gain in log-likelihood, as in Presnell and Boos's Table 6. A
+    zero-inflated, hurdle or truncated Poisson model is tested against its own negative binomial.
 
     Parameters
     ----------
@@ -76,16 +78,15 @@ def overdispersion_test(
     check_choice("method", method, ["chi2", "bootstrap"])
     check_resamples(n_resamples)
     rng = generator(rng)
-    if model.family.overdispersed is None or model.is_binary or model.nobs <= model.n_params:
+    if model.nobs <= model.n_params:
         raise NotApplicable(
-            "The overdispersion test is for Poisson models, and binomial models with several "
-            "trials to a row, that have more rows than parameters. Try ios_test."
+            "The model is saturated, with a parameter for each row. Use fewer terms."
         )
     observed = float(likelihood_ratio(model.fits)[0])
-    larger = model.family.overdispersed
+    larger = find_family(model.family.overdispersed).label
     if not np.isfinite(observed):
         raise NotApplicable(f"The {larger} model has no estimate for these data. Use pearson_test.")
-    name = f"Likelihood ratio test against the {larger.replace('_', ' ')}"
+    name = f"Likelihood ratio test against the {larger}"
     result = OverdispersionResult(
         name=name, statistic=observed, pvalue=tail_area(observed, 1), df=1, notes=model.remarks
     )

@@ -31,7 +31,13 @@ NOT_NORMAL = Ability(
     "Its statistic always equals the number of rows, since the variance is estimated from the "
     "same residuals.",
 )
-REQUIRES = (REGRESSION, NOT_NORMAL)
+PLAIN_RESIDUALS = Ability(
+    "plain_residuals",
+    "a response whose variance is sure to be finite",
+    of_regression(lambda model: model.family.has_plain_residuals),
+    "Use edf_test or ios_test.",
+)
+REQUIRES = (REGRESSION, NOT_NORMAL, PLAIN_RESIDUALS)
 
 
 def pearson_test(
@@ -82,6 +88,15 @@ def pearson_test(
 
 def pearson(fits: Fits) -> Array:
     return np.einsum("bi,bi->b", fits.pearson_residuals, fits.pearson_residuals)
+
+
+def squared_residuals(fits: Fits) -> Array:
+    """The squared Pearson residuals, which average 1.
+
+    Student's t damps a far row's residual back towards 0. Damping only one of the two factors
+    gives its score for the scale, which grows with the distance.
+    """
+    return fits.residuals * (fits.responses - fits.mean) / fits.variance
 
 
 def pearson_mean_square(fits: Fits) -> Array:

@@ -38,10 +38,10 @@ def compare_with_saturated(
 
 def _cautions(model: RegressionModel) -> tuple[str, ...]:
     advice = 'so the chi-squared p-value is unreliable. Prefer method="bootstrap".'
-    if model.family.dispersion_name or not model.family.discrete:
-        return (f"The {model.family_name} family is not Poisson or binomial, {advice}",)
+    if model.family.parameters or not (model.family.discrete and model.family.is_glm):
+        return (f"The {model.family.label} family is not Poisson or binomial, {advice}",)
     expected = model.fits.mean[0]
-    if model.family.support == "successes":
+    if model.family.has_trials:
         expected = np.minimum(expected, model.likelihood.trials - expected)
     small = int((expected < SMALLEST_EXPECTED_COUNT).sum())
     if not small:

@@ -1,6 +1,6 @@
 """Stute and Zhu's test: cumulative residuals, transformed into Brownian motion."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from gofkit.arrays import Array
 from gofkit.checks.abilities import (
     GLM,
+    ONE_DISPERSION,
     REGRESSION,
     require,
 )
@@ -23,7 +24,8 @@ from gofkit.results import Result
 
 __all__ = ["StuteZhuResult", "stute_zhu_test"]
 
-REQUIRES = (REGRESSION, GLM)
+# The transform takes the variance to be a function of the linear predictor.
+REQUIRES = (REGRESSION, GLM, replace(ONE_DISPERSION, way_out="Use hosmer_lemeshow_test."))
 UPPER_QUANTILES = (0.99, 0.98, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7)
 WORST_CONDITION = 1e12
 MOST_ROWS = 50_000
@@ -186,7 +188,7 @@ def _sums_upward(values: Array) -> Array:
 
 def _default_bandwidth(model: RegressionModel) -> float:
     family = model.family
-    has_units = not (family.discrete or family.link.name == "log" or family.name == "lognormal")
+    has_units = not (family.discrete or family.link.name == "log" or family.logs_response)
     return float(0.5 / np.sqrt(model.nobs) * (model.fits.eta.std() if has_units else 1))
 
 

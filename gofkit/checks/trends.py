@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models import Fits, Model, RegressionModel
+from gofkit.models import Model, RegressionModel
 
 
 class GroupedTrend(NamedTuple):
@@ -17,17 +17,24 @@ class GroupedTrend(NamedTuple):
     heights: Array
     errors: Array
     xlabel: str
+    ylabel: str
 
 
-def grouped_trend(fits: Fits, x: Array, label: str) -> GroupedTrend:
-    residuals, groups = fits.pearson_residuals[0], equal_groups(x)
+def residual_name(model: Model) -> str:
+    """Of `Fits.pearson_residuals`, which for Student's t are its standardized scores."""
+    is_plain = not isinstance(model, RegressionModel) or model.family.has_plain_residuals
+    return "Pearson residual" if is_plain else "score residual"
+
+
+def grouped_trend(model: Model, x: Array, label: str) -> GroupedTrend:
+    residuals, groups = model.fits.pearson_residuals[0], equal_groups(x)
     errors = np.sqrt(np.mean(residuals**2) / np.bincount(groups))
     centres, heights = group_means(x, groups), group_means(residuals, groups)
-    return GroupedTrend(x, residuals, centres, heights, errors, label)
+    return GroupedTrend(x, residuals, centres, heights, errors, label, residual_name(model))
 
 
 def fitted_axis(model: Model) -> tuple[str, Array]:
-    if isinstance(model, RegressionModel) and model.family.support == "successes":
+    if isinstance(model, RegressionModel) and model.family.has_trials:
         return "fitted probability", model.fits.mean[0] / model.likelihood.trials
     return "fitted value", model.fits.mean[0]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import COUNTS, LOG_DENSITY, require
+from gofkit.checks.abilities import CAN_BE_ZERO, COUNTS, NO_ZERO_PART, require
 from gofkit.checks.statistic import TAILS, Batch, Statistic
 from gofkit.models import Fits, Model
 from gofkit.options import Seed, check_choice
@@ -15,7 +15,7 @@ from gofkit.results import Result, strength
 
 __all__ = ["ZerosResult", "zeros_test"]
 
-REQUIRES = (COUNTS, LOG_DENSITY)
+REQUIRES = (COUNTS, CAN_BE_ZERO, NO_ZERO_PART)
 COUNTS_SHOWN = 13
 DIRECTIONS = {"two-sided": "too many or too few", "greater": "too many", "less": "too few"}
 
@@ -117,15 +117,11 @@ def excess(fits: Fits) -> Array:
     return difference / np.sqrt(np.maximum((chances * (1 - chances)).sum(axis=1), 1e-12))
 
 
-@np.errstate(all="ignore")
 def chance_of(count: int, fits: Fits) -> Array:
     """Each row's fitted chance of this count. It is 0 where there are fewer trials."""
-    possible = (
-        count <= fits.regression.trials if fits.regression.family.support == "successes" else True
-    )
-    y = np.full_like(fits.responses, count) * possible
-    logs = fits.likelihood.log_kernel(fits.theta, y) + fits.likelihood.log_constant(y[:1])
-    return np.exp(logs) * possible
+    family, at = fits.regression.family, fits.predictors
+    possible = count <= at.trials if family.has_trials else True
+    return np.broadcast_to(family.mass(count * possible, at) * possible, fits.responses.shape)
 
 
 def small_counts(model: Model) -> pd.DataFrame:

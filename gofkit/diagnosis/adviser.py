@@ -1,6 +1,8 @@
 """What to try next. Another model is suggested only after it has been fitted and done better."""
 
 import warnings
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,23 +11,13 @@ from gofkit.diagnosis.finding import Remedy
 from gofkit.diagnosis.specification import Specification
 from gofkit.errors import GofkitError, GofkitWarning, listing
 from gofkit.models import Model, RegressionModel
+from gofkit.models.families import FAMILIES, Family, find_family
 from gofkit.robust.inference import coefficient_table
 
 SMALLEST_AIC_GAIN = 2
 ROWS_FOR_EACH_KNOT = 15
+NEARLY = 0.9  # a plainer model is preferred if it gains this share of what the best one does
 Candidate = tuple[str, Specification]  # the advice, and the model that follows it
-
-POSITIVE_FAMILIES = {
-    "lognormal": "Model the logarithm of the response, with the lognormal family",
-    "gamma": "Try the gamma family, whose spread grows in proportion to the mean",
-    "inverse_gaussian": "Try the inverse Gaussian family, whose spread grows faster than the mean",
-    "normal": "Try the normal family, whose spread is constant",
-}
-WIDER_FAMILIES = {
-    "poisson": ("negative_binomial", "Try the negative binomial family"),
-    "binomial": ("beta_binomial", "Try the beta-binomial family"),
-    "beta_binomial": ("heckman_willis", "Try the Heckman-Willis family"),
-}
 
 
 def robust_kind(model: Model) -> str | None:
@@ -46,19 +38,20 @@ class Adviser:
     def __init__(self, model: RegressionModel, specification: Specification) -> None:
         self.model, self.specification = model, specification
         self._gains: dict[str, float] = {}
-
-    @property
-    def largest_gain(self) -> float:
-        """The most that any model tried so far has lowered the AIC."""
-        return max(self._gains.values(), default=0)
+        self.largest_gain = 0.0  # of the other means and families tried so far
 
     def best(self, candidates: list[Candidate], nearly: float = 1) -> list[Remedy]:
         """The first candidate, and so the plainest, that gains `nearly` as much as the best."""
         gains = [self._gain(changed) for _, changed in candidates]
+        self.largest_gain = max([self.largest_gain, *gains])
+        return self._best_extension(candidates, nearly)
+
+    def _best_extension(self, candidates: list[Candidate], nearly: float = 1) -> list[Remedy]:
+        """As `best`, for models that also absorb wild rows, and so say nothing of the cause."""
+        gains = [self._gain(changed) for _, changed in candidates]
         for (advice, changed), gain in zip(candidates, gains, strict=True):
             if gain > SMALLEST_AIC_GAIN and gain >= nearly * max(gains):
-                code = f"{changed.code('better')}\ngk.check(better)"
-                return [Remedy(f"{advice}. That lowers the AIC by {gain:,.0f}.", code, gain)]
+                return [_remedy(f"{advice}. That lowers the AIC by {gain:,.0f}.", changed, gain)]
         return []
 
     def _gain(self, changed: Specification) -> float:
@@ -73,6 +66,14 @@ class Adviser:
         spelt = dict.fromkeys(filter(None, map(self.specification.spell, terms)))
         advice = f"Add the {'terms' if len(spelt) > 1 else 'term'} {listing(spelt)}"
         return [(advice, self.specification.with_terms(*spelt))] if spelt else []
+
+    def added_to_zeros(self, terms: list[Omitted]) -> list[Candidate]:
+        """Only where the zeros have terms of their own: otherwise they follow the mean's."""
+        spelt = list(filter(None, map(self.specification.spell, terms)))
+        if not spelt or "zeros" not in self.specification.options:
+            return []
+        changed = self.specification.with_terms_for("zeros", *spelt)
+        return [(f"Add {listing(spelt)} to the model for the zeros", changed)]
 
     def reshaped(self, covariate: Covariate) -> list[Candidate]:
         """Curves that a power cannot follow: a logarithm, and a spline."""
@@ -100,46 +101,81 @@ class Adviser:
 
     def discrete_family(self) -> list[Remedy]:
         """For a continuous model of what look like counts. The AICs cannot be compared."""
-        y = self.model.response
-        if self.model.family_name != "normal" or y.min() != 0 or (y != y.round()).any():
+        y, own = self.model.response, self.model.family
+        if own.discrete or own.logs_response or y.min() != 0 or (y != y.round()).any():
             return []
         family = "negative_binomial"
         advice = "If the response is a count, try the negative binomial family."
         if y.max() == 1:
             family, advice = "binomial", "The response is always 0 or 1: use the binomial family."
         changed = self.specification.with_family(family)
-        code = f"{changed.code('better')}\ngk.check(better)"
-        return [Remedy(advice, code)] if changed.fitted else []
+        return [_remedy(advice, changed)] if changed.fitted else []
 
     def other_links(self) -> list[Candidate]:
         family = self.model.family
         if self.model.likelihood.offset is not None:  # it belongs to the present link's scale
             return []
         return [
-            (f"Try the {link} link", self.specification.with_family(family.name, link))
+            (f"Try the {link} link", replace(self.specification, link=link))
             for link in family.links[:4]
             if link != family.link.name
         ]
 
     def other_families(self) -> list[Candidate]:
         """Only families of the same kind of response, since only their AICs can be compared."""
-        name, link = self.model.family_name, self.model.family.link.name
-        if self.model.family.discrete:
-            if name not in WIDER_FAMILIES or self.model.is_binary:
-                return []
-            wider, advice = WIDER_FAMILIES[name]
-            same_link = None if link == self.model.family.links[0] else link
-            return [(advice, self.specification.with_family(wider, same_link))]
-        on_log_scale = link == "log" or name == "lognormal"
-        candidates = []
-        for other, advice in POSITIVE_FAMILIES.items():
-            log_link = "log" if other == "normal" else None
-            if other != name and (on_log_scale or self.model.likelihood.offset is None):
-                also = "" if other == "lognormal" or on_log_scale else ", with the log link"
-                candidates.append((advice + also, self.specification.with_family(other, log_link)))
-            if other not in (name, "lognormal") and not on_log_scale:
-                candidates.append((advice, self.specification.with_family(other, link)))
+        own = self.model.family
+        if own.discrete:
+            return [] if self.model.is_binary else self._relatives(own.wider)
+        link, has_offset = own.link.name, self.model.likelihood.offset is not None
+        on_log_scale, candidates = link == "log" or own.logs_response, []
+        for other in map(find_family, FAMILIES):
+            is_rival = other.purpose and other.has_plain_residuals and not other.discrete
+            if not is_rival or type(other) is type(own):
+                continue
+            usual = "log" if other.is_normal and not other.logs_response else other.link.name
+            is_log = usual == "log" or other.logs_response
+            if not has_offset or (on_log_scale and is_log):  # an offset belongs to its scale
+                is_new = usual != link and not other.logs_response and not (is_log and on_log_scale)
+                advice = _try(other) + (f", with the {usual} link" if is_new else "")
+                candidates.append((advice, self.specification.with_family(other.name, usual)))
+            if not (on_log_scale or other.logs_response) and link in other.links:
+                candidates.append((_try(other), self.specification.with_family(other.name, link)))
         return candidates
+
+    def _relatives(self, names: Iterable[str]) -> list[Candidate]:
+        link = self.model.family.link.name
+        return [(_try(find_family(n)), self.specification.with_family(n, link)) for n in names]
+
+    def heavier_tails(self) -> list[Remedy]:
+        family = self.model.family
+        return self._best_extension(self._relatives(family.wider)) if family.is_normal else []
+
+    def zero_part(self) -> list[Remedy]:
+        """A zero-inflated or hurdle form of this family or a wider one."""
+        family = self.model.family
+        families = [family, *map(find_family, family.wider)]
+        candidates = self._relatives(name for each in families for name in each.for_zeros)
+        one_share = [
+            (advice, changed.with_terms_for("zeros", "1")) for advice, changed in candidates
+        ]
+        return self._best_extension(one_share + candidates)
+
+    def dispersion(self, suspects: list[Covariate]) -> list[Remedy]:
+        """A dispersion that follows the likeliest covariate, or its square too, or them all."""
+        named = {name: each for each in suspects if (name := self.specification.name(each))}
+        if not (named and self.model.family.has_dispersion):
+            return []
+        first, covariate = next(iter(named.items()))
+        square = self.specification.spell(Omitted((covariate,), 2, covariate.values))
+        choices = [[first], list(named)]
+        if square and not covariate.has_two_values:
+            choices.insert(1, [first, square])
+        advice = "Let the dispersion change with {}"
+        candidates = [
+            (advice.format(listing(terms)), self.specification.with_terms_for("dispersion", *terms))
+            for terms in choices
+        ]
+        return self._best_extension(candidates, NEARLY)
 
     def robust_errors(self) -> list[Remedy]:
         if (kind := robust_kind(self.model)) is None:
@@ -153,3 +189,11 @@ class Adviser:
     def huber(self) -> list[Remedy]:
         advice = "Compare Huber's fit, which gives less weight to rows with large residuals."
         return [Remedy(advice, "gk.huber(model)")] if self.model.is_linear else []
+
+
+def _remedy(advice: str, changed: Specification, gain: float | None = None) -> Remedy:
+    return Remedy(advice, f"{changed.code('better')}\ngk.check(better)", gain, changed)
+
+
+def _try(family: Family) -> str:
+    return f"Try the {family.label} family" + (f", {family.purpose}" if family.purpose else "")

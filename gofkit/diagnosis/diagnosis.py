@@ -12,7 +12,7 @@ from gofkit.diagnosis.adviser import Adviser, robust_kind
 from gofkit.diagnosis.aspects import ASPECTS, Aspect
 from gofkit.diagnosis.aspects.added import explain_added
 from gofkit.diagnosis.aspects.base import Evidence
-from gofkit.diagnosis.finding import GRADES, Finding, Sketch
+from gofkit.diagnosis.finding import GRADES, Finding, Remedy, Sketch
 from gofkit.diagnosis.specification import Specification, specification_of
 from gofkit.display import format_pvalue
 from gofkit.errors import GofkitWarning
@@ -153,10 +153,14 @@ def in_order_of_mending(findings: list[Finding]) -> list[Finding]:
         size["variance"] > size.get("mean", 0) or gain["variance"] > 2 * gain.get("mean", 0)
     ):
         place["variance"] = -1
-    if "zeros" in size and not gain["zeros"]:
+    if "zeros" in size and (not gain["zeros"] or _adds_zero_part(by_aspect["zeros"].remedies[0])):
         before = -1 if size["zeros"] > size.get("mean", 0) else place["zeros"]
         place["zeros"] = min(before, place.get("variance", before)) - 0.5
     order = sorted(
         size, key=lambda name: (not size[name], not by_aspect[name].is_cause, place[name])
     )
     return [by_aspect[name] for name in order]
+
+
+def _adds_zero_part(remedy: Remedy) -> bool:
+    return remedy.specification is not None and remedy.specification.chosen_family.has_zero_part

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from gofkit.diagnosis.specification import Specification
 from gofkit.display import as_plain_text
 from gofkit.results import Drawable
 
@@ -41,11 +42,16 @@ def rounded(value: float) -> str:
 
 
 class Remedy(NamedTuple):
-    """Something to try next. `aic_gain` is how far it lowered the AIC, if it is a model."""
+    """Something to try next. If it is a model, `aic_gain` is how far that lowered the AIC."""
 
     advice: str
     code: str
     aic_gain: float | None = None
+    specification: Specification | None = None  # of the model that the code fits
+
+
+def best_first(remedies: list[Remedy]) -> list[Remedy]:
+    return sorted(remedies, key=lambda remedy: remedy.aic_gain or 0, reverse=True)
 
 
 class Sketch(NamedTuple):
@@ -74,7 +80,8 @@ class Finding(Drawable):
     rows : pandas.DataFrame
         The rows most responsible, by their labels.
     remedies : tuple of named tuples
-        What to try next, best first: ``advice``, ``code`` and, for another model, ``aic_gain``.
+        What to try next, best first: ``advice``, ``code`` and, for another model, ``aic_gain``
+        and its ``specification``.
     chapter : str
         The chapter of the book that explains it.
     """

@@ -16,6 +16,7 @@ from gofkit.arrays import Array
 from gofkit.checks.covariates import Covariate, Omitted, in_code
 from gofkit.errors import GofkitError
 from gofkit.models import Model, RegressionModel, as_model, as_regression, fit
+from gofkit.models.families import FAMILIES, Family, find_family
 from gofkit.models.formulas.code import to_python
 from gofkit.models.formulas.left_side import response_codes
 from gofkit.models.formulas.names import Aliases, quote
@@ -23,6 +24,7 @@ from gofkit.models.formulas.syntax import sides, split
 
 DEFAULT_FAMILY = signature(fit).parameters["family"].default
 OFFSET = re.compile(r"offset\s*(\(.*\))", re.DOTALL)
+ROLES = ("trials", "offset", "weights")  # the columns of `model_table` that are not terms
 # What the table is called in a report's code.
 USERS_TABLE = "data"
 MODEL_DATA, MODEL_TABLE = "gk.report.model_data(model)", "gk.report.model_table(model)"
@@ -33,7 +35,8 @@ def model_table(model: Any) -> pd.DataFrame:
 
     A report's code uses this where the model has no formula, or has trials or an offset that were
     not given as columns. The response is first. Then come the columns of the design matrix, but
-    for the intercept, and then ``trials`` and ``offset`` if the model has them.
+    for the intercept, and then ``trials``, ``offset`` and ``weights`` if the model has them,
+    and any columns of the dispersion's or the zeros' own terms.
 
     Examples
     --------
@@ -44,13 +47,15 @@ def model_table(model: Any) -> pd.DataFrame:
     """
     model = as_regression(model, "model_table")
     response, *covariates = _plain_names(model)
-    columns = {response: np.exp(model.response) if _is_logged(model) else model.response}
+    columns = {response: np.exp(model.response) if model.family.logs_response else model.response}
     columns |= dict(zip(covariates, model.design.matrix[:, model.design.covariates].T, strict=True))
     if (model.likelihood.trials != 1).any():
         columns["trials"] = model.likelihood.trials
     if model.likelihood.offset is not None:
         columns["offset"] = model.likelihood.offset
-    return pd.DataFrame(columns, index=model.index)
+    if model.likelihood.row_data.weights is not None:
+        columns["weights"] = model.likelihood.row_data.weights
+    return pd.DataFrame(columns | _other_parts(model)[1], index=model.index)
 
 
 def model_data(model: Any) -> pd.DataFrame:
@@ -73,16 +78,17 @@ def model_data(model: Any) -> pd.DataFrame:
     return table.copy()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Specification:
     """The arguments of a call to `fit`. A cure is a method that returns a changed one."""
 
     response: str
     terms: tuple[str, ...]  # one that the formula takes away begins with "- "
     table: pd.DataFrame
-    family: str | None = None  # None leaves `fit` its default, as for the link
+    family: str | Family | None = None  # None leaves `fit` its default, as for the link
     link: str | None = None
-    options: dict[str, str] = field(default_factory=dict)  # such as trials: a column's name
+    # A column's name for trials, weights and the like; a formula for dispersion and zeros.
+    options: dict[str, str] = field(default_factory=dict)
     table_code: str = USERS_TABLE
     renamed: dict[int, str] | None = None  # each design column's name, if from `model_table`
 
@@ -92,9 +98,13 @@ class Specification:
         return f"{self.response} ~ {' '.join(signed).removeprefix('+ ')}"
 
     @property
-    def keywords(self) -> dict[str, str]:
+    def keywords(self) -> dict[str, Any]:
         chosen = {"family": self.family, "link": self.link}
         return {key: value for key, value in chosen.items() if value} | self.options
+
+    @property
+    def chosen_family(self) -> Family:
+        return find_family(self.family or DEFAULT_FAMILY, self.link)
 
     @property
     def is_own(self) -> bool:
@@ -110,7 +120,18 @@ class Specification:
         return terms + [f"I{found[1]}" for found in map(OFFSET.fullmatch, self.terms) if found]
 
     def with_family(self, family: str, link: str | None = None) -> "Specification":
-        return replace(self, family=family, link=link)
+        """Terms for a parameter that the new family lacks are left behind."""
+        new = find_family(family)
+        lacks = {"dispersion", "zeros"} - {each.option for each in new.parameters}
+        options = {key: value for key, value in self.options.items() if key not in lacks}
+        link = None if link == new.link.name else link
+        return replace(self, family=family, link=link, options=options)
+
+    def with_terms_for(self, option: str, *terms: str) -> "Specification":
+        """More terms for ``"dispersion"`` or ``"zeros"``, after any that were given for it."""
+        old = split(self.options[option].removeprefix("~ "), "+") if option in self.options else []
+        formula = "~ " + " + ".join(dict.fromkeys([*(t for t in old if t != "1"), *terms]))
+        return replace(self, options=self.options | {option: formula})
 
     def with_terms(self, *terms: str) -> "Specification":
         return replace(self, terms=(*self.terms, *terms))
@@ -135,6 +156,7 @@ class Specification:
         if not (table.index.is_unique and all(type(label) in (int, str) for label in labels)):
             labels = (model.rows.positions[rows] if self.is_own else rows).tolist()
             table, code = table.reset_index(drop=True), f"{code}.reset_index(drop=True)"
+        labels = list(dict.fromkeys(labels))
         code = f"{code}.drop(index={labels!r})"
         return replace(self, table=table.drop(index=labels), table_code=code)
 
@@ -147,9 +169,9 @@ class Specification:
             others = {name for code in failures for name in code.columns.values()}
             terms += [f"- {quote(name)}" for name in sorted(others - {*first.columns.values()})]
         response = aliases.reveal(f"I({first.text} > 0)")
-        return replace(
-            self.with_family("binomial"), response=response, terms=tuple(terms), options={}
-        )
+        options = {key: value for key, value in self.options.items() if key == "frequencies"}
+        changed = self.with_family("binomial")
+        return replace(changed, response=response, terms=tuple(terms), options=options)
 
     def spell(self, term: Omitted) -> str | None:
         names = [name for name in map(self.name, term.parts) if name]
@@ -180,30 +202,42 @@ class Specification:
             return None
 
     def code(self, name: str) -> str:
-        options = [f"{key}={_literal(value)}" for key, value in self.keywords.items()]
+        options = [
+            f"{key}={'model.family' if isinstance(value, Family) else _literal(value)}"
+            for key, value in self.keywords.items()
+        ]
         arguments = [_literal(self.formula), self.table_code, *options]
         if len(line := f"{name} = gk.fit({', '.join(arguments)})") <= 80:
             return line
         return "\n".join([f"{name} = gk.fit(", *(f"    {each}," for each in arguments), ")"])
 
+    def __repr__(self) -> str:
+        return self.code("model")
+
 
 def specification_of(model: RegressionModel, table_code: str = USERS_TABLE) -> Specification:
     """The user's own formula and table if they give this model again, or else `model_table`."""
     family = model.family
-    name = None if family.name == DEFAULT_FAMILY else family.name
+    name: str | Family | None = family  # a family of the user's own has no name that `fit` knows
+    if type(family) in FAMILIES.values():
+        name = None if type(family) is FAMILIES[DEFAULT_FAMILY] else family.name
     link = None if family.link.name == family.links[0] else family.link.name
     named = {role: column for role, column in model.extras.items() if column is not None}
     if model.formula and len(named) == len(model.extras):
         with suppress(GofkitError):  # another library's formula may be none of ours
             response, right = sides(model.formula)
             table, terms = model.rows.table, signed_terms(right)
-            own = Specification(response, terms, table, name, link, named, table_code)
+            options = named | model.part_formulas
+            if family.weights_are_exposure and "weights" in options:  # its relatives take none
+                options["exposure"] = options.pop("weights")
+                response = f"I({response} * {in_code(quote(options['exposure']))})"
+            own = Specification(response, terms, table, name, link, options, table_code)
             if _is_same_model(own.fitted, model):
                 return replace(own)  # without the second fit, which may be large
     table = model_table(model)
     response, *covariates = _plain_names(model)
     terms = tuple(covariates if model.design.intercept is not None else ["0", *covariates])
-    options = {role: role for role in ("trials", "offset") if role in table}
+    options = {role: role for role in ROLES if role in table} | _other_parts(model)[0]
     renamed = dict(zip(model.design.covariates, covariates, strict=True))
     return Specification(
         response, terms or ("1",), table, name, link, options, MODEL_TABLE, renamed
@@ -226,18 +260,35 @@ def _is_same_model(again: Model | None, model: Model) -> bool:
     return is_as_likely and np.allclose(again.response, model.response)
 
 
-def _is_logged(model: RegressionModel) -> bool:
-    return model.family_name == "lognormal"
+def _other_parts(model: RegressionModel) -> tuple[dict[str, str], dict[str, Array]]:
+    """The formulas for ``dispersion`` and ``zeros``, and their columns in `model_table`."""
+    formulas, columns = {}, {}
+    parts = zip(model.family.parameters, model.other_designs, model.likelihood.others, strict=False)
+    for parameter, design, part in parts:
+        option = parameter.option
+        if option is None or design is (model.design if parameter.follows_mean else None):
+            continue
+        terms = ["0"] if design and design.intercept is None else []
+        # No other name in the table begins with an underscore.
+        if design:
+            own = {f"_{option}_{j}": design.matrix[:, j] for j in design.covariates}
+            columns |= own
+            terms += own
+        if part.offset is not None:
+            columns[f"_{option}_offset"] = part.offset * parameter.per_unit
+            terms.append(f"offset(_{option}_offset)")
+        formulas[option] = f"~ {' + '.join(terms) or 1}"
+    return formulas, columns
 
 
 def _plain_names(model: RegressionModel) -> list[str]:
     """The response and the covariates, as distinct identifiers."""
-    response = model.response_name[4:-1] if _is_logged(model) else model.response_name
+    response = model.response_name[4:-1] if model.family.logs_response else model.response_name
     names: list[str] = []
     for label in [response, *(model.design.columns[j] for j in model.design.covariates)]:
         name = re.sub(r"\W+", "_", label).strip("_")
         name = name if name.isidentifier() else "x_" + re.sub(r"[^A-Za-z0-9]+", "_", name)
-        while name in [*names, "trials", "offset", "I", "center"] or keyword.iskeyword(name):
+        while name in [*names, *ROLES, "I", "center"] or keyword.iskeyword(name):
             name += "_"
         names.append(name)
     return names

@@ -6,17 +6,20 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gofkit.arrays import Array
 from gofkit.checks.influence import influence
+from gofkit.checks.ios import observed_contributions
 from gofkit.checks.residuals import envelope, has_residual, is_far_out, observed_residuals
 from gofkit.errors import GofkitError, GofkitWarning
 from gofkit.models import RegressionModel, as_regression
 from gofkit.options import Seed, check_count, generator
 from gofkit.plots import residual_panels as panels
 from gofkit.plots.horizontal_axis import horizontal_axis
+from gofkit.plots.ios import draw_contributions
 from gofkit.plots.leverage_panel import draw_leverage
 from gofkit.plots.style import STYLE, new_panels
 
@@ -206,7 +209,8 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
     """Draw `residuals`, `qq`, `histogram` and `leverage` in one figure, and return the figure.
 
     None of the four looks at a group, at time, or at a variable that the model leaves out. For
-    those, call `residuals` with `against`.
+    those, call `residuals` with `against`. A model with a part for the zeros has no leverage, so
+    its last panel shows each row's contribution to the asymptotic IOS.
 
     Parameters
     ----------
@@ -228,7 +232,11 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
             residuals(model, rng=seed, ax=axes[0, 0])
             qq(model, n_resamples=n_resamples, rng=seed, ax=axes[0, 1])
             histogram(model, rng=seed, ax=axes[1, 0])
-            leverage(model, ax=axes[1, 1])
+            if model.family.has_zero_part:
+                shares = pd.Series(observed_contributions(model, "asymptotic"), model.index)
+                draw_contributions(axes[1, 1], shares, model.n_params)
+            else:
+                leverage(model, ax=axes[1, 1])
         except GofkitError:
             plt.close(figure)  # or a notebook would show half a figure under the message
             raise

@@ -46,7 +46,7 @@ def horizontal_axis(
 
 def _find(model: RegressionModel, against: Any) -> pd.Series:
     if against is None:
-        if model.family.support == "successes":
+        if model.family.has_trials:
             return (model.fitted / model.likelihood.trials).rename("fitted probability")
         return model.fitted.rename(f"fitted {model.response_name}")
     table, columns = model.rows.table, model.design.columns

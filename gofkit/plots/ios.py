@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from gofkit.checks.ios import IOSResult
 from gofkit.errors import label_text
 from gofkit.plots.null import beside_null
+from gofkit.plots.residual_panels import is_copy
 from gofkit.plots.style import BLUE, GREY, RED, as_text
 from gofkit.results import draw
 
@@ -28,7 +29,8 @@ def draw_contributions(ax: Axes, contributions: pd.Series, n_params: int, named:
     labels = contributions.index
     numbered = labels.dtype.kind in "iu" and labels.is_unique
     places = labels.to_numpy() if numbered else np.arange(1, n + 1)
-    shown, largest = order[:MOST_STEMS], order[:named]
+    shown = order[:MOST_STEMS]
+    largest = shown[~is_copy(labels[shown], values[shown])][:named]
     ax.vlines(places[shown], 0, values[shown], color=BLUE, linewidth=min(3, max(0.6, 150 / n)))
     ax.axhline(n_params / n, color=GREY, linestyle="--", label="average if the model is right")
     ax.plot(places[largest], values[largest], "o", color=RED)

@@ -32,6 +32,7 @@ def trend(
     errors: Array,
     marked: Array | None,
     xlabel: str,
+    ylabel: str,
 ) -> None:
     """Residuals, and their means in groups."""
     ax.axhline(0, color=INK, linewidth=1)
@@ -39,11 +40,18 @@ def trend(
         _rows(ax, x, y, marked)
     label = "group mean ± 2 s.e."
     ax.errorbar(centres, heights, 2 * errors, color=BLUE, marker="o", linewidth=2, label=label)
-    _finish(ax, xlabel, "Pearson residual")
+    _finish(ax, xlabel, ylabel)
 
 
 def spread(
-    ax: Axes, x: Array, y: Array, centres: Array, heights: Array, marked: Array, xlabel: str
+    ax: Axes,
+    x: Array,
+    y: Array,
+    centres: Array,
+    heights: Array,
+    marked: Array,
+    xlabel: str,
+    ylabel: str,
 ) -> None:
     """The size of the residuals, and its root mean square in groups."""
     if len(x) <= MOST_ROWS_BEHIND_MEANS:
@@ -51,7 +59,7 @@ def spread(
     ax.axhline(1, color=INK, linewidth=1.5, linestyle="--", label="what the model says")
     ax.plot(centres, heights, color=BLUE, marker="o", linewidth=2, label="spread in groups")
     ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
-    _finish(ax, xlabel.removeprefix("the "), "size of Pearson residual")
+    _finish(ax, xlabel.removeprefix("the "), f"size of {ylabel}")
 
 
 def counts(ax: Axes, observed: Array, expected: Array) -> None:

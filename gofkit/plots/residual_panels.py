@@ -136,11 +136,17 @@ def draw_zero(ax: Axes) -> None:
     ax.axhline(0, color=GREY, linewidth=1, zorder=1)
 
 
+def is_copy(labels: pd.Index, values: Array) -> Array:
+    """Flag the repeats of a row that has a frequency, which need no label of their own."""
+    return pd.DataFrame({"label": list(labels), "value": values.round(9)}).duplicated().to_numpy()
+
+
 def name_points(ax: Axes, x: Array, y: Array, labels: pd.Index) -> None:
     """Write each label beside its point, where it covers least. Set the limits first."""
     size = np.array(ax.bbox.size) * 72 / ax.figure.dpi  # in points, as is all that follows
     low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
-    named = np.column_stack([x, y])
+    first = ~is_copy(labels, y)
+    named, labels = np.column_stack([x, y])[first], labels[first]
     marks = [line.get_xydata() for line in ax.lines if line.get_marker() in ("o", "D")]
     spots = (np.vstack([named, *marks]) - low) / (high - low) * size
     taken: list[Bbox] = []

@@ -1,6 +1,7 @@
 """The report as a list of plain blocks, which each file format writes in its own way."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from gofkit.diagnosis.finding import CHAPTERS, Finding, Sketch
 from gofkit.diagnosis.specification import USERS_TABLE
 from gofkit.display import format_pvalue
 from gofkit.errors import label_text, listing
+from gofkit.models import Family
 from gofkit.report.methods import in_words, references
 from gofkit.report.wording import Wording
 
@@ -88,10 +90,10 @@ def _finding(report: Wording, finding: Finding, number: int) -> Iterator[Block]:
         yield Heading("Rows most responsible", 3)
         yield Table(["row", *finding.rows.columns], rows)
     yield Heading("What to try next", 3)
-    earlier = {remedy for each in report.findings[: number - 1] for remedy in each.remedies}
-    if any(remedy in earlier for remedy in finding.remedies[:1]):
+    earlier = {remedy.code for each in report.findings[: number - 1] for remedy in each.remedies}
+    if any(remedy.code in earlier for remedy in finding.remedies[:1]):
         yield Paragraph("The advice above may mend this too.")
-    for remedy in (remedy for remedy in finding.remedies if remedy not in earlier):
+    for remedy in (remedy for remedy in finding.remedies if remedy.code not in earlier):
         yield Paragraph(remedy.advice)
         yield Code(remedy.code)
     yield Paragraph(
@@ -156,8 +158,9 @@ def _repeating(report: Wording) -> Iterator[Block]:
     if report.source:
         options = "".join(f", {key}={value!r}" for key, value in report.read_options.items())
         lines.append(f"data = gk.read_table({report.source!r}{options})")
-    if report.specification and report.specification.table_code == USERS_TABLE:
-        lines.append(report.specification.code("model"))
+    own = report.specification
+    if own and own.table_code == USERS_TABLE and not isinstance(own.family, Family):
+        lines.append(own.code("model"))
     lines.append(f"gk.check(model, n_resamples={report.n_resamples}, rng={report.seed})")
     yield Code("\n".join(lines))
     versions = ", ".join(f"{name} {number}" for name, number in report.versions.items())
@@ -190,5 +193,7 @@ def _statistic(value: float) -> str:
 def _number(value: float) -> str:
     if pd.isna(value):
         return "undefined"
+    if value == math.inf:
+        return "infinite"
     whole = abs(value) < 1e12 and (value == round(value) or abs(value) >= 1000)
     return f"{value:z,.0f}" if whole else f"{value:#.3g}".rstrip(".")

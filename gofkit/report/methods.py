@@ -6,7 +6,7 @@ from gofkit.checks.abilities import (
 from gofkit.checks.statistic import Statistic
 from gofkit.diagnosis.diagnosis import Diagnosis
 from gofkit.display import format_pvalue
-from gofkit.models import Model
+from gofkit.models import Model, RegressionModel
 
 CALIBRATION = (
     "Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing. Wiley, New York."
@@ -24,12 +24,20 @@ def methods_paragraph(report: Diagnosis, version: str) -> str:
         f"We fitted by maximum likelihood the {in_words(model)}, "
         f"to {model.nobs:,} observations{dropped}. We assessed its fit with gofkit "
         f"{version}, using {counted(len(table), 'statistic')}: "
-        f"{statistics}. Each was computed on the data and on the same {report.n_resamples:,} "
+        f"{statistics}.{_variants(model)} Each was computed on the data and on the same {report.n_resamples:,} "
         f"responses simulated from the fitted model (seed {report.seed}), with the model refitted "
         f"to each{failed}. The p-values were adjusted for multiple testing by the step-down "
         "minimum-p method (Westfall and Young, 1993). The overall p-value was "
         f"{format_pvalue(report.pvalue)}."
     )
+
+
+def _variants(model: Model) -> str:
+    if not isinstance(model, RegressionModel) or model.family.is_glm:
+        return ""
+    if model.family.has_plain_residuals:
+        return " The score tests used quasi-scores, from the model's mean and variance."
+    return " The family's standardized scores took the place of Pearson residuals."
 
 
 def counted(count: int, noun: str) -> str:

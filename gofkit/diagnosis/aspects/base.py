@@ -11,6 +11,7 @@ from gofkit.checks.abilities import (
     MOMENTS,
 )
 from gofkit.checks.statistic import Statistic
+from gofkit.checks.trends import residual_name
 from gofkit.diagnosis.adviser import Adviser
 from gofkit.diagnosis.finding import Finding, Remedy, Sketch
 from gofkit.models import Model
@@ -55,12 +56,14 @@ class Aspect(ABC):
 
 def most_responsible(model: Model, blame: Array) -> tuple[Array, pd.DataFrame]:
     """The positions of the rows with the most blame, and a table of them."""
-    worst = np.argsort(-blame, kind="stable")[:ROWS_NAMED]
+    # With frequencies a row of the table is several of the model, and is named once.
+    worst = np.argsort(-blame, kind="stable")
+    worst = worst[~pd.Index(model.rows.positions[worst]).duplicated()][:ROWS_NAMED]
     worst = worst[blame[worst] > 0]
     table = pd.DataFrame(index=model.index[worst])
     if not model.rows.table.index.is_unique:
         table["position"] = model.rows.positions[worst]
     if MOMENTS.holds(model):
         table["observed"], table["fitted"] = model.response[worst], model.fits.mean[0, worst]
-        table["Pearson residual"] = model.fits.pearson_residuals[0, worst]
+        table[residual_name(model)] = model.fits.pearson_residuals[0, worst]
     return worst, table

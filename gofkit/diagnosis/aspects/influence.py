@@ -1,5 +1,7 @@
 """Does the fit rest on a few rows?"""
 
+import numpy as np
+
 from gofkit.arrays import Array
 from gofkit.checks.ios import IOS
 from gofkit.diagnosis.adviser import Adviser, robust_kind
@@ -22,8 +24,10 @@ class Influence(Aspect):
         shares = ios.contributions / ios.contributions.sum()
         worst, rows = most_responsible(model, shares)
         culprits = worst[shares[worst] >= max(shares[worst[0]] / 3, min(0.1, shares[worst[0]]))]
-        share = shares[culprits].sum()
-        is_cause = bool(share >= DOMINANT_SHARE and share > 10 * len(culprits) / model.nobs)
+        places = model.rows.positions  # with frequencies, the copies of a row share one place
+        copies = np.flatnonzero(np.isin(places, places[culprits]))
+        share = shares[copies].sum()
+        is_cause = bool(share >= DOMINANT_SHARE and share > 10 * len(copies) / model.nobs)
         is_cause |= bool(shares[worst[0]] >= DOMINANT_SHARE)
         named = _name(model, culprits)
         ratio = evidence.observed[name] / max(evidence.typical[name], 1e-12)
@@ -33,13 +37,13 @@ class Influence(Aspect):
         )
         remedies = []
         if adviser := self.adviser:
-            without, gain = _without(adviser, culprits)
+            without, gain = _without(adviser, copies, named)
             wider = adviser.best(adviser.other_families())
             # The wrong family or mean makes outliers of ordinary rows, and then it is to blame.
             is_cause &= not any((remedy.aic_gain or 0) > gain for remedy in wider)
             is_cause &= adviser.largest_gain <= CLEARLY_MORE * max(gain, 0)
             is_cause &= bool(shares.max() >= DOMINANT_SHARE) or not adviser.discrete_family()
-            without += adviser.huber()
+            without += adviser.heavier_tails() + adviser.huber()
             remedies = without + wider if is_cause else wider + without
         code = f'gk.ios_test(model, method="{ios.method}").contributions.nlargest(5)'
         look = Remedy("Check these rows against the source of the data.", code)
@@ -50,7 +54,7 @@ class Influence(Aspect):
             effect=Effect(
                 "IOS over its median under the model", ratio, grade(ratio, (1.1, 1.5, 2)), sentence
             ),
-            rows=rows.assign(**{"share of IOS": shares[worst]}),
+            rows=rows.assign(**{"share of IOS": np.bincount(places, shares)[places[worst]]}),
             remedies=tuple(remedies or [look]),
             chapter="in_and_out_of_sample",
             sketch=_sketch(ios),
@@ -79,17 +83,21 @@ def _name(model: Model, rows: Array) -> str:
     return f"{named} (at {noun} {listing(places)}, counting from 0)"
 
 
-def _without(adviser: Adviser, rows: Array) -> tuple[list[Remedy], float]:
+def _without(adviser: Adviser, rows: Array, named: str) -> tuple[list[Remedy], float]:
     """Refit without the rows, and say how much better the others fit, on the scale of the AIC."""
     model = adviser.model
     changed = adviser.specification.without_rows(model, rows)
     if (rest := changed.fitted) is None:
         return [], 0
     advice = (
-        f"Check {_name(model, rows)} against the source of the data. If all is in order, report "
+        f"Check {named} against the source of the data. If all is in order, report "
         "the fit both ways: never drop a row only because it fits badly."
     )
     kind = robust_kind(rest) or "classical"
     option = "" if kind == "HC3" else f', kind="{kind}"'
-    remedy = Remedy(advice, f"{changed.code('without')}\ngk.coefficient_table(without{option})")
+    remedy = Remedy(
+        advice,
+        f"{changed.code('without')}\ngk.coefficient_table(without{option})",
+        specification=changed,
+    )
     return [remedy], 2 * (rest.loglik * model.nobs / rest.nobs - model.loglik)

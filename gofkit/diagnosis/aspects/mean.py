@@ -15,13 +15,12 @@ from gofkit.checks.interaction import Interactions
 from gofkit.checks.link import Link
 from gofkit.checks.ordered_residuals import CumulativeResiduals
 from gofkit.checks.trends import equal_groups, fitted_axis, group_means, grouped_trend
-from gofkit.diagnosis.adviser import Adviser, Candidate
+from gofkit.diagnosis.adviser import NEARLY, Adviser, Candidate
 from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
-from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, grade
-from gofkit.models import Fits
+from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, best_first, grade
+from gofkit.models import Model
 
 CUMULATIVE, LINK, INTERACTIONS = CumulativeResiduals.name, Link.name, Interactions.name
-NEARLY = 0.9  # a plainer term is preferred if it gains this share of what the best one does
 
 
 class Mean(Aspect):
@@ -38,7 +37,7 @@ class Mean(Aspect):
         if not MOMENTS.holds(self.model) or (self.adviser and self.model.design.basis.is_constant):
             return None
         label, x = fitted_axis(self.model)
-        return trend_sketch(self.model.fits, x, label)
+        return trend_sketch(self.model, x, label)
 
     def explain(self, evidence: Evidence) -> Finding:
         model, observed = self.model, evidence.observed
@@ -50,8 +49,7 @@ class Mean(Aspect):
         remedies, scales = [], []
         if adviser := self.adviser:
             scales = adviser.best(self._other_scales(adviser))
-            remedies = self._new_terms(evidence.flagged, excess, adviser) + scales
-            remedies.sort(key=_gain, reverse=True)
+            remedies = best_first(self._new_terms(evidence.flagged, excess, adviser) + scales)
             remedies = [each for each in remedies if _gain(each) >= _gain(remedies[0]) / 2]
 
         specific = [name for name in evidence.flagged if name in excess]
@@ -90,7 +88,7 @@ class Mean(Aspect):
             rows=rows,
             remedies=tuple(remedies or self.look()),
             chapter="five_failures" if LINEAR.holds(model) or is_curved else "hosmer_lemeshow",
-            sketch=trend_sketch(model.fits, x, label, worst),
+            sketch=trend_sketch(model, x, label, worst),
         )
 
     def _new_terms(
@@ -104,7 +102,7 @@ class Mean(Aspect):
         if self.powers:
             most_curved = self.powers[max(self.powers, key=excess.__getitem__)]
             candidates += adviser.added([most_curved]) + adviser.reshaped(most_curved.parts[0])
-        return adviser.best(candidates, NEARLY)
+        return adviser.best(candidates + adviser.added_to_zeros(curved), NEARLY)
 
     def _other_scales(self, adviser: Adviser) -> list[Candidate]:
         # Another continuous family can put the mean on the log scale. A discrete one cannot.
@@ -140,9 +138,10 @@ def _plainer_cause(adviser: Adviser) -> tuple[str, list[Remedy]] | None:
     return plainer
 
 
-def trend_sketch(fits: Fits, x: Array, label: str, marked: Array | None = None) -> Sketch:
+def trend_sketch(model: Model, x: Array, label: str, marked: Array | None = None) -> Sketch:
+    trend = grouped_trend(model, x, label)
     return Sketch(
         "trend",
-        f"Pearson residuals against {label}, with their mean in each of a few groups of rows.",
-        grouped_trend(fits, x, label)._asdict() | {"marked": marked},
+        f"The {trend.ylabel}s against {label}, with their mean in each of a few groups of rows.",
+        trend._asdict() | {"marked": marked},
     )

@@ -7,15 +7,18 @@ from gofkit.checks import mardia
 from gofkit.checks.abilities import (
     LINEAR,
     LOG_DENSITY,
-    MULTIVARIATE_NORMAL,
 )
 from gofkit.checks.edf import kolmogorov_smirnov
 from gofkit.checks.quantile_residuals import Kurtosis, Skewness, normal_scores
 from gofkit.checks.statistic import streams
 from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
-from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, grade
+from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, best_first, grade
 
 SKEWNESS, KURTOSIS = Skewness.name, Kurtosis.name
+SKEWED = {
+    True: "The residuals are skewed to the right",
+    False: "The residuals are skewed to the left",
+}
 
 
 class Shape(Aspect):
@@ -29,10 +32,12 @@ class Shape(Aspect):
         gap = float(kolmogorov_smirnov(lower, upper)[0])
         outside = np.mean(np.minimum(lower, upper) < 0.025)
         worst, rows = most_responsible(model, np.abs(z))
-        remedies = []
+        headline, remedies = self._headline(evidence, z), []
         if adviser := self.adviser:
             remedies = adviser.best(adviser.other_families())
             if evidence.observed[KURTOSIS] > evidence.typical[KURTOSIS]:  # heavy tails
+                if headline not in SKEWED.values():  # Student's t is symmetric
+                    remedies = best_first(remedies + adviser.heavier_tails())
                 remedies += adviser.huber()
             remedies += adviser.robust_errors()
         elif LOG_DENSITY.holds(model):
@@ -41,7 +46,7 @@ class Shape(Aspect):
             remedies.append(Remedy(advice, code))
         return Finding(
             aspect=self.name,
-            headline=self._headline(evidence, z),
+            headline=headline,
             tests=tuple(evidence.flagged),
             effect=Effect(
                 "largest error in a probability",
@@ -57,17 +62,13 @@ class Shape(Aspect):
         )
 
     def overview(self) -> Sketch | None:
-        if Skewness in self.statistics or self.is_multivariate:
+        if Skewness in self.statistics or self.model.is_multivariate:
             return _quantiles(normal_scores(*self._tails())[0])
         return None
 
-    @property
-    def is_multivariate(self) -> bool:
-        return MULTIVARIATE_NORMAL.holds(self.model)
-
     def _tails(self) -> tuple[Array, Array]:
         """Randomised as they were for the data's own statistics."""
-        if self.is_multivariate:
+        if self.model.is_multivariate:
             return mardia.distance_tails(self.model.fits)
         _, for_randomising = streams(self.seed)
         return self.model.fits.tails(for_randomising)
@@ -75,14 +76,14 @@ class Shape(Aspect):
     def _headline(self, evidence: Evidence, z: Array) -> str:
         observed, typical = evidence.observed, evidence.typical
         above = {name: observed[name] > typical[name] for name in evidence.flagged}
-        if SKEWNESS in above and self.is_multivariate:
+        if SKEWNESS in above and self.model.is_multivariate:
             return "The residuals are skewed"
-        if not (self.is_multivariate or 0.7 < z.var() < 1.4):  # the scale is wrong too
+        if not (self.model.is_multivariate or 0.7 < z.var() < 1.4):  # the scale is wrong too
             above = {}
         # Heavy tails alone often make the skewness significant, but do not move the median.
         lopsided = np.sign(observed[SKEWNESS]) * (z.mean() - np.median(z)) > 2 / np.sqrt(len(z))
         if SKEWNESS in above and (lopsided or not above.get(KURTOSIS)):
-            return f"The residuals are skewed to the {'right' if above[SKEWNESS] else 'left'}"
+            return SKEWED[above[SKEWNESS]]
         if KURTOSIS in above:
             return f"The tails are {'heavier' if above[KURTOSIS] else 'lighter'} than the model's"
         return "The distribution has the wrong shape"

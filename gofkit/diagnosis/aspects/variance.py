@@ -3,11 +3,12 @@
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.covariates import Covariate, continuous, main_effects
-from gofkit.checks.pearson import Dispersion
-from gofkit.checks.trends import equal_groups, fitted_axis, group_means
+from gofkit.checks.covariates import Covariate, continuous, in_code, main_effects
+from gofkit.checks.pearson import Dispersion, squared_residuals
+from gofkit.checks.trends import equal_groups, fitted_axis, group_means, residual_name
 from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
-from gofkit.diagnosis.finding import Effect, Finding, Sketch, grade, rounded
+from gofkit.diagnosis.finding import Effect, Finding, Sketch, best_first, grade, rounded
+from gofkit.models.formulas.names import quote
 
 DISPERSION = Dispersion.name
 LIMITS = (1.1, 1.3, 2.0)
@@ -19,7 +20,8 @@ class Variance(Aspect):
 
     def explain(self, evidence: Evidence) -> Finding:
         model = self.model
-        squares = model.fits.pearson_residuals[0] ** 2
+        squares = squared_residuals(model.fits)[0]
+        suspects = self._steepest_first(squares)
         if DISPERSION in evidence.flagged:
             ratio = evidence.observed[DISPERSION]
             over = ratio > evidence.typical[DISPERSION]
@@ -27,7 +29,7 @@ class Variance(Aspect):
             label, x = fitted_axis(model)
             blame = squares if over else 1 / (1 + squares)
         else:
-            steepest = self._steepest(squares)
+            steepest = suspects[0]
             label, x = steepest.label, steepest.values
             headline, effect = (
                 f"The spread changes with {steepest.name}",
@@ -38,7 +40,7 @@ class Variance(Aspect):
         groups = equal_groups(x)
         sketch = Sketch(
             "spread",
-            f"The size of the Pearson residuals against {label}, beside the model's value of 1.",
+            f"The size of the {residual_name(model)}s against {label}, beside the model's value of 1.",
             {
                 "x": x,
                 "y": np.sqrt(squares),
@@ -46,11 +48,13 @@ class Variance(Aspect):
                 "heights": np.sqrt(group_means(squares, groups)),
                 "marked": worst,
                 "xlabel": label,
+                "ylabel": residual_name(model),
             },
         )
         remedies = []
         if adviser := self.adviser:
-            remedies = adviser.best(adviser.other_families()) + adviser.robust_errors()
+            remedies = adviser.best(adviser.other_families()) + adviser.dispersion(suspects)
+            remedies = best_first(remedies) + adviser.robust_errors()
         return Finding(
             aspect=self.name,
             headline=headline,
@@ -75,15 +79,15 @@ class Variance(Aspect):
         )
         return f"There is {'over' if over else 'under'}dispersion", effect
 
-    def _steepest(self, squares: Array) -> Covariate:
-        """The fit or the covariate whose groups differ most in their spread."""
-        label, fitted = fitted_axis(self.model)
-        indicators = [each for each in main_effects(self.model) if each.has_two_values]
-        choices = [
-            *continuous(self.model),
-            *indicators,
-            Covariate(f"the {label}", fitted, "", None),
-        ]
+    def _steepest_first(self, squares: Array) -> list[Covariate]:
+        """The covariates, the fit and any weights, by how much their groups differ in spread."""
+        model, (label, fitted) = self.model, fitted_axis(self.model)
+        choices = continuous(model, of_every_part=True)
+        choices += [e for e in main_effects(model, of_every_part=True) if e.has_two_values]
+        choices.append(Covariate(f"the {label}", fitted, "", None))
+        if self.adviser and (weights := model.likelihood.row_data.weights) is not None:
+            term = f"log({in_code(quote(self.adviser.specification.options['weights']))})"
+            choices.append(Covariate("the log of the weights", np.log(weights), term, None))
         sizes = np.sqrt(squares) - np.sqrt(squares).mean()
 
         def explained(choice: Covariate) -> float:
@@ -91,7 +95,7 @@ class Variance(Aspect):
             between = np.bincount(groups) @ group_means(sizes, groups) ** 2 / sizes.var()
             return round(between - groups.max(), 6)
 
-        return max(choices, key=explained)
+        return sorted(choices, key=explained, reverse=True)
 
 
 def _spread(covariate: Covariate, squares: Array) -> Effect:

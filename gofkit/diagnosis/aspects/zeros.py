@@ -45,14 +45,14 @@ class Zeros(Aspect):
             for advice, changed in adviser.other_families()
             if changed.fitted and excess(changed.fitted.fits)[0] < STILL_TOO_MANY
         ]
-        return [*adviser.best(wider), self._hurdle(adviser)]
+        remedies = adviser.best(wider) + (adviser.zero_part() or _any_at_all(adviser))
+        return remedies or self.look()
 
-    def _hurdle(self, adviser: Adviser) -> Remedy:
-        changed = adviser.specification.for_any_above_zero()
-        if changed.fitted is None:
-            return self.look()[0]
-        advice = (
-            "If some rows could never have had a count, model first whether there is any. That "
-            "is half of a hurdle model; statsmodels fits whole hurdle and zero-inflated models."
-        )
-        return Remedy(advice, f"{changed.code('any_at_all')}\ngk.coefficient_table(any_at_all)")
+
+def _any_at_all(adviser: Adviser) -> list[Remedy]:
+    """For when no family with a part for the zeros will do, as with successes in trials."""
+    changed = adviser.specification.for_any_above_zero()
+    advice = "If some rows could never have had a count, model first whether there is any."
+    code = f"{changed.code('any_at_all')}
+gk.coefficient_table(any_at_all)"
+    return [Remedy(advice, code, specification=changed)] if changed.fitted else []

@@ -110,10 +110,6 @@ class Family(ABC):
         return any(each.option == "dispersion" for each in self.parameters)
 
     @property
-    def dispersion_name(self) -> str | None:  # SHIM
-        return self.parameters[0].name if self.parameters else None
-
-    @property
     def has_zero_part(self) -> bool:
         return any(each.option == "zeros" for each in self.parameters)
 
@@ -121,6 +117,11 @@ class Family(ABC):
     def has_atoms(self) -> bool:
         """Whether single values have a chance above 0."""
         return self.discrete or type(self).cdf_left is not Family.cdf_left
+
+    @property
+    def has_plain_residuals(self) -> bool:
+        """Whether its `residuals` are the response less its mean."""
+        return type(self).residuals is Family.residuals
 
     @abstractmethod
     def log_kernel(self, y: Array, at: Predictors) -> Array:

@@ -19,15 +19,6 @@ class Support:
     is_positive = False  # any number above 0
     range_of_mean = (-np.inf, np.inf)
 
-    def __eq__(self, other: object) -> bool:  # SHIM
-        return (
-            other
-            == {Support: "real", Positive: "positive", Successes: "successes", Proportion: "p"}.get(
-                type(self), "counts"
-            )
-            or self is other
-        )
-
     def faults(self, y: Array, trials: Array | None) -> Iterator[Fault]:
         """The ways in which a response can lie outside."""
         yield from ()

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.families import Family, Predictors
+from gofkit.models.families import Predictors
 from gofkit.models.fitting.likelihood import Likelihood
 from gofkit.models.fitting.regression import Regression
 
@@ -90,7 +90,7 @@ class Fits:
     def residuals(self) -> Array:
         """The response less its mean, but for a family that gives far rows less weight."""
         family = self.regression.family
-        if type(family).residuals is Family.residuals:
+        if family.has_plain_residuals:
             return self.responses - self.mean  # which is at hand
         return family.residuals(self.responses, self.predictors)
 

@@ -55,7 +55,10 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "tests": finding.tests,
         "effect": finding.effect._asdict(),
         "rows": _rows(finding.rows, "row"),
-        "remedies": [remedy._asdict() for remedy in finding.remedies],
+        "remedies": [
+            {"advice": each.advice, "code": each.code, "aic_gain": each.aic_gain}
+            for each in finding.remedies
+        ],
         "chapter": finding.chapter,
     }
 
@@ -66,9 +69,11 @@ def _rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
 
 
 def _strict(value: Any) -> Any:
-    """JSON has no NaN or infinity, so they become null."""
+    """JSON has no NaN or infinity, so they become null and the text that parsers read as one."""
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return {math.inf: "Infinity", -math.inf: "-Infinity"}.get(value)
+    return value
