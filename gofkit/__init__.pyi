@@ -17,7 +17,7 @@ from .checks.stute_zhu import stute_zhu_test
 from .checks.su_wei import su_wei_test
 from .checks.white import white_test
 from .errors import GofkitError, GofkitWarning, NotApplicable
-from .models import Family, Model, custom_model, fit
+from .models import Family, Model, compare, custom_model, fit
 from .report import Report, check
 from .results import Result
 from .robust.bootstrap import bootstrap
@@ -46,6 +46,7 @@ __all__ = [
     "breusch_pagan_test",
     "check",
     "coefficient_table",
+    "compare",
     "course",
     "covariance",
     "custom_model",

@@ -47,6 +47,11 @@ def check_fraction(name: str, value: object) -> None:
         raise GofkitError(f"{name} must lie between 0 and 1, such as 0.95, not {value!r}.")
 
 
+def not_none(**options: Any) -> dict[str, Any]:
+    """The options that were given."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
 def dimensions(value: Any) -> int | None:
     """As `numpy.ndim`, but None for lists of unequal lengths."""
     try:

@@ -14,6 +14,7 @@ from gofkit.models.fitting.from_formula import fit
 from gofkit.models.model import Model, RegressionModel
 from gofkit.models.outside.adapter import as_linear, as_model, as_regression
 from gofkit.models.outside.custom import custom_model
+from gofkit.models.summaries.comparison import compare
 
 __all__ = [
     "Family",
@@ -23,6 +24,7 @@ __all__ = [
     "as_linear",
     "as_model",
     "as_regression",
+    "compare",
     "custom_model",
     "fit",
     "fit_arrays",

@@ -1,22 +1,27 @@
 """What a fitted model is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.display import as_html, as_plain_text
-from gofkit.errors import name_rows
+from gofkit.errors import NotApplicable, name_rows
 from gofkit.models.families import MULTIVARIATE, Family
-from gofkit.models.fitting.closed_forms import Linear
+from gofkit.models.fitting.closed_forms import Linear, WeightedLinear
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.fitting.likelihood import Likelihood
 from gofkit.models.fitting.regression import Regression
 from gofkit.models.formulas.design import Design
-from gofkit.options import Seed, check_count, generator
+from gofkit.models.summaries.prediction import predict
+from gofkit.models.summaries.summary import Summary, summarise, summarise_likelihood
+from gofkit.options import Seed, check_count, check_fraction, generator, not_none
 from gofkit.tables.rows import Rows
+
+ONE_AT_A_TIME = "Fit each response alone, which gives the same coefficients."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -30,8 +35,8 @@ class Model:
     fitted : pandas.Series
         The fitted means, by row label. A binomial's are expected counts, a lognormal's are on
         the log scale, and a multivariate model has a DataFrame.
-    loglik, aic : float
-        The maximised log-likelihood, and ``2 * n_params - 2 * loglik``.
+    loglik, aic, bic : float
+        The maximised log-likelihood; and ``-2 * loglik`` plus 2, or log(nobs), for each parameter.
     nobs, n_params : int
         The numbers of rows used and of parameters, dispersion included.
     index, dropped : pandas.Index
@@ -77,6 +82,78 @@ class Model:
     @property
     def aic(self) -> float:
         return 2 * self.n_params - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return float(np.log(self.nobs)) * self.n_params - 2 * self.loglik
+
+    def summary(self, *, confidence_level: float = 0.95) -> Summary:
+        """The coefficients with their standard errors, tests, intervals and inflation factors.
+
+        The standard errors trust the model, as R's do. `coefficient_table` gives robust ones.
+
+        Examples
+        --------
+        >>> import gofkit as gk
+        >>> summary = gk.fit("steam ~ temperature + wind", gk.datasets.load("steam")).summary()
+        >>> summary.vif.round(2).to_dict()
+        {'temperature': 1.61, 'wind': 1.61}
+        """
+        check_fraction("confidence_level", confidence_level)
+        return self._summarise(confidence_level)
+
+    def _summarise(self, confidence_level: float) -> Summary:
+        if self.is_multivariate:
+            raise NotApplicable(f"A multivariate model has no summary. {ONE_AT_A_TIME}")
+        return summarise_likelihood(self, confidence_level)
+
+    def predict(
+        self,
+        new_data: Any = None,
+        *,
+        interval: str | None = None,
+        confidence_level: float = 0.95,
+        trials: Any = None,
+        exposure: Any = None,
+        offset: Any = None,
+        weights: Any = None,
+    ) -> Any:
+        """The means at new values of the covariates, on the same scale as `fitted`.
+
+        Splines, polynomials and factors keep the knots, scales and levels of the data fitted. A
+        lognormal model predicts log(y): the exponential of that is the median of y.
+
+        Parameters
+        ----------
+        new_data : DataFrame or dict of columns, optional
+            By default, the rows fitted. A row with a missing value gets NaN, with a warning.
+        interval : {"confidence", "prediction"}, optional
+            An interval for the mean, or for a new response. Both trust the model.
+        confidence_level : float
+            The interval's coverage.
+        trials, exposure, offset, weights : str, array or number, optional
+            Those of the new rows. By default they are in the columns that `fit` was given. With
+            no trials, a binomial model gives the probability of a success.
+
+        Returns
+        -------
+        pandas.Series, or with an interval a DataFrame
+            Its columns are ``mean``, and ``ci_low`` and ``ci_high`` or ``pi_low`` and ``pi_high``.
+
+        Examples
+        --------
+        >>> import gofkit as gk
+        >>> model = gk.fit("steam ~ temperature", gk.datasets.load("steam"))
+        >>> model.predict({"temperature": [30, 70]}, interval="prediction").round(1)
+           mean  pi_low  pi_high
+        0  11.2     9.3     13.2
+        1   8.0     6.1     10.0
+        """
+        if not isinstance(self, RegressionModel):
+            way_out = ONE_AT_A_TIME if self.is_multivariate else "Use the code that defines it."
+            raise NotApplicable(f"A {self.family_name} model cannot predict. {way_out}")
+        given = not_none(trials=trials, exposure=exposure, offset=offset, weights=weights)
+        return predict(self, new_data, interval, confidence_level, given)
 
     @cached_property
     def fits(self) -> Fits:
@@ -170,6 +247,35 @@ class RegressionModel(Model):
     def is_linear(self) -> bool:
         """Whether this is the normal linear model, for y or for log(y)."""
         return isinstance(self.likelihood, Linear)
+
+    @property
+    def is_least_squares(self) -> bool:
+        """Whether this is that model, with weights or without."""
+        return isinstance(self.likelihood, Linear | WeightedLinear)
+
+    @cached_property
+    def whitened(self) -> "RegressionModel":
+        """The plain model of the rows times their weights' roots, with the same coefficients."""
+        if not isinstance(self.likelihood, WeightedLinear):
+            return self
+        (linear, to_ours), roots = self.likelihood.whitened, self.likelihood.roots
+        design = replace(
+            self.design,
+            matrix=self.design.matrix * roots[:, None],
+            intercept=None,
+            basis=linear.basis,
+            to_coefficients=self.design.to_coefficients @ to_ours[:-1, :-1].T,
+        )
+        theta, y = np.linalg.solve(to_ours.T, self.theta), self.response * roots
+        return replace(self, likelihood=linear, response=y, theta=theta, design=design)
+
+    @property
+    def designs(self) -> tuple[Design | None, ...]:
+        """The mean's, and then each other parameter's."""
+        return (self.design, *self.other_designs)
+
+    def _summarise(self, confidence_level: float) -> Summary:
+        return summarise(self, confidence_level)
 
     @property
     def is_binary(self) -> bool:

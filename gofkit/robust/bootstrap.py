@@ -8,9 +8,10 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, warn
-from gofkit.models import as_linear, as_regression
+from gofkit.models import as_regression
 from gofkit.models.fitting.resampling import replicate
 from gofkit.models.model import RegressionModel
+from gofkit.models.summaries.estimates import Estimates
 from gofkit.options import (
     Seed,
     check_choice,
@@ -21,7 +22,7 @@ from gofkit.options import (
 )
 from gofkit.robust import schemes
 from gofkit.robust.clusters import cluster_codes
-from gofkit.robust.refit import Estimates
+from gofkit.robust.refit import as_least_squares
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -183,7 +184,9 @@ def _sampler(
     if scheme == "parametric":
         return schemes.parametric(model, rng), "the fitted model"
     if scheme == "residual":
-        return schemes.residual(as_linear(model, "The residual bootstrap"), rng), "the residuals"
+        return schemes.residual(
+            as_least_squares(model, "The residual bootstrap"), rng
+        ), "the residuals"
     if length is None:
         length = min(int(np.ceil(model.nobs ** (1 / 3) - 1e-9)), model.nobs // 2)
     check_count("block_length", length)

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gofkit.models import as_linear
 from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.resampling import replicate
 from gofkit.options import Seed, generator
 from gofkit.results import monte_carlo
 from gofkit.robust.f_statistics import Comparison, UserStatistic, choose_statistic
 from gofkit.robust.hypothesis import TermsResult, find_columns, tested_directions
-from gofkit.robust.refit import without_offset
+from gofkit.robust.refit import as_least_squares, without_offset
 from gofkit.robust.schemes import error_sampler
 
 __all__ = ["bootstrap_f_test"]
@@ -63,7 +62,7 @@ def bootstrap_f_test(
     >>> round(result.statistic, 1), result.pvalue < 0.01
     (19.6, True)
     """
-    model = as_linear(model, "The bootstrap F test")
+    model = as_least_squares(model, "The bootstrap F test")
     design = model.design
     columns = find_columns(design, terms)
     tested = Basis(design.basis.q @ tested_directions(design, columns))

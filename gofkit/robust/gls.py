@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.errors import GofkitError
-from gofkit.models import as_linear
+from gofkit.errors import GofkitError, NotApplicable
+from gofkit.models import as_linear, as_regression
 from gofkit.options import check_fraction, dimensions
 from gofkit.robust.inference import tabulate
 from gofkit.robust.refit import Refit, fitted_values, without_offset
@@ -57,6 +57,12 @@ def gls(model: Any, sigma: Any, *, confidence_level: float = 0.95) -> Refit:
     """
     from statsmodels.regression.linear_model import GLS  # slow to import, and needed only here
 
+    model = as_regression(model, "Generalized least squares")
+    if model.is_least_squares and not model.is_linear:
+        raise NotApplicable(
+            "This model has weights, and sigma gives the variances too. Fit it without weights, "
+            "and put their reciprocals on the diagonal of sigma."
+        )
     model = as_linear(model, "Generalized least squares")
     check_fraction("confidence_level", confidence_level)
     sigma = (_matrix if dimensions(sigma) == 2 else _variances)(sigma, model.rows)

@@ -9,11 +9,11 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable, name_rows, warn
-from gofkit.models import as_linear
+from gofkit.models import as_regression
 from gofkit.models.fitting.basis import Basis
 from gofkit.options import check_fraction
 from gofkit.robust.inference import tabulate
-from gofkit.robust.refit import Refit, fitted_values, without_offset
+from gofkit.robust.refit import Refit, as_least_squares, fitted_values, without_offset
 from gofkit.robust.sandwich import named_covariance
 
 if TYPE_CHECKING:
@@ -84,7 +84,8 @@ def huber(
     >>> [round(float(fit.params["temperature"]), 2) for fit in (model, gk.huber(model))]
     [0.09, -0.07]
     """
-    model = as_linear(model, "Huber's estimator")
+    given = as_regression(model, "Huber's estimator")
+    model = as_least_squares(given, "Huber's estimator")
     if not isinstance(threshold, Real) or not 0 < threshold < np.inf:
         raise GofkitError(f"threshold must be a positive number, such as 1.345, not {threshold!r}.")
     if tolerance is not None:
@@ -96,11 +97,12 @@ def huber(
     n, p = basis.q.shape
     matrix = _effective_variance(residuals, delta, p) / n * np.eye(p)
     weights = pd.Series(_weights(residuals, delta), index=model.index, name="weight")
+    to_given = np.linalg.solve(given.design.to_coefficients, model.design.to_coefficients)
     return HuberFit(
         name="Huber regression",
         table=tabulate(model, coordinates, matrix, n - p, confidence_level),
         covariance=named_covariance(model, matrix),
-        fitted=fitted_values(model, coordinates),
+        fitted=fitted_values(given, coordinates if given is model else to_given @ coordinates),
         scale=scale,
         weights=weights,
         notes=(_describe(weights, scale), *model.remarks),

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, special
+from scipy import linalg
 
 from gofkit.arrays import Array
 from gofkit.errors import NotApplicable, listing
 from gofkit.models import as_regression
 from gofkit.models.model import RegressionModel
+from gofkit.models.summaries.uncertainty import wald_table
 from gofkit.options import check_fraction
 from gofkit.results import tail_area
 from gofkit.robust.hypothesis import TermsResult, find_columns, tested_directions
@@ -84,23 +85,8 @@ def tabulate(
 ) -> pd.DataFrame:
     """The coefficient table, from coordinates in the model's basis and their covariance."""
     estimate = model.design.to_coefficients @ theta[: len(matrix)]
-    std_error = np.sqrt(np.diag(named_covariance(model, matrix)))
-    t, tail = estimate / std_error, (1 - confidence_level) / 2
-    if np.isfinite(df):
-        beyond, reach = special.stdtr(df, -np.abs(t)), -special.stdtrit(df, tail)
-    else:
-        beyond, reach = special.ndtr(-np.abs(t)), -special.ndtri(tail)
-    table = pd.DataFrame(
-        {
-            "estimate": estimate,
-            "std_error": std_error,
-            "t": t,
-            "pvalue": np.maximum(2 * beyond, np.finfo(float).tiny),
-            "ci_low": estimate - reach * std_error,
-            "ci_high": estimate + reach * std_error,
-        },
-        index=list(model.design.columns),
-    )
+    covariance = named_covariance(model, matrix).to_numpy()
+    table = wald_table(model.design.columns, estimate, covariance, df, confidence_level)
     table.attrs.update(df=df, notes=model.remarks)
     return table
 

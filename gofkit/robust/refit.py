@@ -1,48 +1,14 @@
 """What an estimator other than least squares returns."""
 
 from dataclasses import dataclass
-from html import escape
-from textwrap import fill
+from typing import Any
 
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.display import format_pvalue
+from gofkit.models import as_linear, as_regression
 from gofkit.models.model import RegressionModel
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Estimates:
-    """A table of coefficients that shows itself, with a title and notes."""
-
-    name: str
-    table: pd.DataFrame
-    notes: tuple[str, ...] = ()
-
-    @property
-    def params(self) -> pd.Series:
-        """The estimated coefficients."""
-        return self.table["estimate"]
-
-    def _rounded(self) -> pd.DataFrame:
-        shown = self.table.map("{:.4g}".format)
-        if "pvalue" in shown:
-            shown["pvalue"] = self.table["pvalue"].map(format_pvalue)
-        return shown
-
-    def __repr__(self) -> str:
-        notes = (fill(note, 88) for note in self.notes)
-        return "\n".join([self.name, self._rounded().to_string(), *notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<div>{escape(note)}</div>" for note in self.notes)
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore" '
-            'style="border-left:4px solid #0072B2;padding:.4em .9em;line-height:1.4">'
-            f"<b>{escape(self.name)}</b>"
-            f'<div style="width:fit-content;max-width:100%;overflow-x:auto;margin:.4em 0">'
-            f"{self._rounded().to_html(border=0)}</div>{notes}</div>"
-        )
+from gofkit.models.summaries.estimates import Estimates
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -64,6 +30,11 @@ class Refit(Estimates):
     fitted: pd.Series
     covariance: pd.DataFrame
     scale: float
+
+
+def as_least_squares(model: Any, user: str) -> RegressionModel:
+    """A normal linear model, with any weights multiplied into its rows."""
+    return as_linear(as_regression(model, user).whitened, user)
 
 
 def without_offset(model: RegressionModel) -> Array:

@@ -11,6 +11,7 @@ from gofkit.errors import NotApplicable, warn
 from gofkit.models import as_regression
 from gofkit.models.model import RegressionModel
 from gofkit.models.summaries.leverage import scale_correction, weighted_fit
+from gofkit.models.summaries.uncertainty import degrees_of_freedom, scores_and_inverse_information
 from gofkit.options import check_choice, check_flag
 from gofkit.robust.clusters import cluster_codes
 
@@ -90,7 +91,7 @@ def estimate_covariance(
     check_flag("small_sample", small_sample)
     codes = cluster_codes(model, cluster, "kind", kind)
     n, p = model.design.matrix.shape
-    df = n - p if model.family.has_free_scale else np.inf
+    df = degrees_of_freedom(model)
     classical, pulls, leverage = _ingredients(model)
     if kind == "classical":
         return Covariance(classical, classical, df)
@@ -125,16 +126,7 @@ def _ingredients(model: RegressionModel) -> tuple[Array, Array, Array]:
         pulls = fit.q @ root.T
         pulls *= fit.residuals[:, None]
         return scale_correction(model) * root @ root.T, pulls, fit.leverage
-    (scores,), (information,) = model.likelihood.scores_and_information(
-        model.fits.theta, model.fits.responses
-    )
-    try:
-        bread = linalg.cho_solve(linalg.cho_factor(information), np.eye(len(information)))
-    except ValueError as error:
-        raise NotApplicable(
-            "The information matrix of this fit is singular, so it has no standard errors. "
-            "Use fewer terms, or a simpler family with a sandwich."
-        ) from error
+    scores, bread = scores_and_inverse_information(model)
     return bread[:p, :p], scores @ bread[:, :p], fit.leverage
 
 

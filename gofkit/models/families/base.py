@@ -75,6 +75,7 @@ class Family(ABC):
     has_sufficient_statistics = False
     weights_are_exposure = False  # the variance of a rate is its mean over its weight
     may_run_off = False  # its likelihood is often greatest in a limit, which is then the fit
+    eta_gives_mean = True  # false if `mean` depends on the other parameters too
 
     # What a report may advise.
     purpose = ""  # a clause that says why one would choose it

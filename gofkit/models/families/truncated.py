@@ -16,7 +16,7 @@ class Wrapper(Family):
     """A family of counts made from another. The link gives the mean of the innermost one."""
 
     wraps: type[Family]
-    may_run_off = True
+    may_run_off, eta_gives_mean = True, False
 
     def __init__(self, link: str | None = None) -> None:
         super().__init__(link)

@@ -59,7 +59,7 @@ class WeightedLinear(ClosedForm):
         return np.sqrt(self.row_data.weights)
 
     @cached_property
-    def _whitened(self) -> tuple[Linear, Array]:
+    def whitened(self) -> tuple[Linear, Array]:
         """That linear model, and the matrix that takes its theta to ours."""
         q, r = np.linalg.qr(self.basis.q * self.roots[:, None])
         offset = None if self.offset is None else self.offset * self.roots
@@ -68,12 +68,12 @@ class WeightedLinear(ClosedForm):
         return Linear(self.family, Basis(q * root_n), rows, self.others), to_ours
 
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
-        linear, to_ours = self._whitened
+        linear, to_ours = self.whitened
         theta, converged = linear.fit(y * self.roots, start, weights)
         return theta @ to_ours, converged
 
     def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
-        linear, to_ours = self._whitened
+        linear, to_ours = self.whitened
         theirs = np.linalg.solve(to_ours.T, theta.T).T
         return linear.left_out_log_kernel(theirs, y * self.roots) + np.log(self.roots)
 

@@ -10,17 +10,16 @@ from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing
 from gofkit.models.families import MULTIVARIATE, Family, find_family
 from gofkit.models.fitting.from_design import check_enough_rows, fit_design
-from gofkit.models.fitting.from_row_options import read_row_options
+from gofkit.models.fitting.from_row_options import read_row_options, with_each_row
 from gofkit.models.fitting.multivariate import MultivariateNormal
 from gofkit.models.formulas.design import make_design
 from gofkit.models.formulas.parsing import Parsed, parse
-from gofkit.models.formulas.response import (
-    read_response,
-)
+from gofkit.models.formulas.response import read_response
 from gofkit.models.formulas.syntax import right_side, sides
 from gofkit.models.model import Model
+from gofkit.options import not_none
 from gofkit.tables.frames import as_pandas
-from gofkit.tables.rows import Rows, as_numbers
+from gofkit.tables.rows import as_numbers
 
 
 def fit(
@@ -92,17 +91,13 @@ def fit(
     """
     left, _ = sides(formula)
     data = as_pandas(data)
-    given = _not_none(
+    given = not_none(
         trials=trials, exposure=exposure, offset=offset, weights=weights, frequencies=frequencies
     )
-    parts = _not_none(dispersion=dispersion, zeros=zeros)
-    everyone = Rows.all_of(data)
-    extras = {
-        role: everyone.values(np.full(len(data), value) if _is_number(value) else value, role)
-        for role, value in given.items()
-    }
+    parts = not_none(dispersion=dispersion, zeros=zeros)
+    extras = with_each_row(given, data)
     if isinstance(family, str) and family == MULTIVARIATE:
-        unwanted = given | parts | _not_none(link=None if link == "identity" else link)
+        unwanted = given | parts | not_none(link=None if link == "identity" else link)
         if role := next((role for role in unwanted if role != "frequencies"), None):
             raise GofkitError(f"The {MULTIVARIATE} family takes no {role}. Leave it out.")
         return _fit_multivariate(formula, parse(formula, data, extras))
@@ -134,10 +129,6 @@ def fit(
         extras={role: value if isinstance(value, str) else None for role, value in given.items()},
         part_formulas={option: f"~ {right_side(text, option)}" for option, text in parts.items()},
     )
-
-
-def _not_none(**options: Any) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
 
 
 def _check_parts(family: Family, parts: dict[str, str]) -> None:
@@ -214,7 +205,3 @@ def _fit_multivariate(formula: str, parsed: Parsed) -> Model:
         notes=(*parsed.notes, *design.notes),
         means=pd.DataFrame(design.basis.q @ coordinates, parsed.rows.index, names),
     )
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float | np.number)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
@@ -21,6 +22,15 @@ class Observed(NamedTuple):
     notes: tuple[str, ...]
 
 
+def with_each_row(given: dict[str, Any], table: pd.DataFrame) -> dict[str, pd.Series]:
+    """A value for every row, from a column's name, an array, or one number for all."""
+    everyone, found = Rows.all_of(table), {}
+    for role, value in given.items():
+        is_number = isinstance(value, int | float | np.number)
+        found[role] = everyone.values(np.full(len(table), value) if is_number else value, role)
+    return found
+
+
 def read_row_options(
     y: Array, name: str, family: Family, rows: Rows, given: dict[str, Array]
 ) -> Observed:
@@ -28,7 +38,7 @@ def read_row_options(
     trials, exposure, offset, weights = map(given.get, ("trials", "exposure", "offset", "weights"))
     notes: tuple[str, ...] = ()
     if weights is not None:
-        _check_positive(weights, "weights", rows)
+        check_positive(weights, "weights", rows)
         if family.has_trials:
             if trials is not None or y.max() > 1:
                 raise GofkitError(
@@ -67,11 +77,11 @@ def total_offset(
             f"exposure multiplies the mean, which needs the log link, not {family.link.name}. "
             "Use link='log', or give an offset on the scale of the linear predictor."
         )
-    _check_positive(exposure, "exposure", rows)
+    check_positive(exposure, "exposure", rows)
     return np.log(exposure) + (0 if offset is None else offset)
 
 
-def _check_positive(values: Array, role: str, rows: Rows) -> None:
+def check_positive(values: Array, role: str, rows: Rows) -> None:
     if (values <= 0).any():
         raise GofkitError(
             f"{role} must be positive, but is not in {rows.name(values <= 0)}. "

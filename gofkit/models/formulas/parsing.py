@@ -93,7 +93,9 @@ def _repeated(rows: Rows, frequencies: pd.Series) -> Rows:
 def complete_rows(data: pd.DataFrame, needed: list[pd.Series]) -> Rows:
     if not len(data):
         raise GofkitError("The data have no rows.")
-    used = np.logical_and.reduce([values.notna().to_numpy() for values in needed])
+    used = np.ones(len(data), dtype=bool)
+    for values in needed:
+        used &= values.notna().to_numpy()
     if not used.any():
         empty = [values.name for values in needed if values.isna().all()]
         cause = f"The column {empty[0]!r} is empty" if empty else "Every row has a missing value"

@@ -1,12 +1,16 @@
 """A fit as the weighted least-squares problem that it solves: leverages, residuals and scale."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from gofkit.arrays import Array
-from gofkit.models.model import RegressionModel
+
+if TYPE_CHECKING:
+    from gofkit.models.model import RegressionModel
 
 
 class WeightedFit(NamedTuple):

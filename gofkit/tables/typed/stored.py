@@ -86,7 +86,7 @@ def _without_missing(
     codes += [code for code, text in labels.items() if text.strip() in missing]
     if isinstance(values.dtype, pd.CategoricalDtype):
         levels = values.cat.categories
-        return values.cat.remove_categories([each for each in levels if each in [*codes, ""]])
+        return values.cat.set_categories([each for each in levels if each not in [*codes, ""]])
     if values.dtype.kind in "ifO":
         values = values.mask(values.isin(codes))
     is_whole = values.dtype.kind == "f" and (values == values.round()).all()
