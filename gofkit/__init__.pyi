@@ -24,7 +24,7 @@ from .checks.white import white_test
 from .checks.zeros import zeros_test
 from .diagnosis.battery import add_to_check, remove_from_check
 from .errors import GofkitError, GofkitWarning, NotApplicable
-from .models import Family, Model, custom_model, fit
+from .models import Family, Model, compare, custom_model, fit
 from .report import Report, check
 from .results import Result
 from .robust.bootstrap import bootstrap
@@ -55,6 +55,7 @@ __all__ = [
     "breusch_pagan_test",
     "check",
     "coefficient_table",
+    "compare",
     "course",
     "covariance",
     "curvature_test",
