@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.errors import GofkitError, name_rows, suggestion
+from gofkit.errors import GofkitError, name_rows, suggestion, warn
 from gofkit.options import dimensions
 
 FROM_ARRAYS = "This model was fitted from arrays, so give {role} as an array too."
@@ -22,6 +22,8 @@ class Rows:
     used: Array
     frequencies: Array | None = None  # how many rows of the model each used row stands for
     why_no_columns: str = FROM_ARRAYS
+    caution: str | None = None  # a warning, for values that may no longer line up with the rows
+    may_be_subset: bool = False  # whether the user's own table may hold other rows too
 
     @classmethod
     def numbered(cls, n: int) -> "Rows":
@@ -58,6 +60,9 @@ class Rows:
 
         An array may have a value for every row of the table, or for the used rows only.
         """
+        is_by_label = isinstance(given, pd.Series) and not self.table.columns.empty
+        if self.caution and not (isinstance(given, str) or is_by_label):
+            warn(self.caution.format(role=option))
         if isinstance(given, str):
             if self.table.columns.empty:
                 raise GofkitError(self.why_no_columns.format(role=option))

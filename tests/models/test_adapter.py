@@ -1,9 +1,12 @@
 """Fitted statsmodels results: the same model comes through, or the option is refused by name."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+import statsmodels.formula
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
@@ -92,8 +95,8 @@ def poisson(**options):
         (lambda: sm.WLS(DATA["y"], X, weights=DATA["t"]).fit(), "weights.*WLS"),
         (lambda: poisson(freq_weights=DATA["s"]).fit(), "freq_weights"),
         (lambda: poisson(var_weights=DATA["t"]).fit(), "var_weights"),
-        (lambda: poisson().fit(scale="X2"), "scale='x2'"),
-        (lambda: sm.GLM(DATA["y"], X).fit(scale=2.0), "scale=2.0"),
+        (lambda: poisson().fit(scale="X2"), "scale.*negative_binomial"),
+        (lambda: sm.GLM(DATA["y"], X).fit(scale=2.0), r"scale \(here 2\)"),
         (lambda: poisson().fit(cov_type="HC0"), "cov_type='HC0'"),
         (lambda: poisson().fit_constrained("x = 0"), "fit_constrained"),
         (lambda: sm.OLS(DATA["y"], X).fit_regularized(alpha=1), "fit_regularized"),
@@ -103,6 +106,18 @@ def poisson(**options):
         (lambda: sm.GLM(DATA["y"], X, F.Tweedie()).fit(), "Tweedie"),
         (lambda: sm.RLM(DATA["y"], X).fit(), "RLM"),
         (lambda: sm.Poisson(DATA["c"], X).fit([5, 0], maxiter=1, disp=0), "did not converge"),
+        (
+            lambda: sm.OLS(DATA["y"], X).fit_regularized(alpha=[0, 50], refit=True),
+            "fit_regularized",
+        ),
+        (lambda: poisson().fit_regularized(alpha=[0, 50], refit=True), "fit_regularized"),
+        (lambda: sm.OLS(DATA["y"], X, offset=DATA["t"]).fit(), "OLS ignores the option offset"),
+        (lambda: sm.OLS(DATA["y"], X, weights=DATA["t"]).fit(), "OLS ignores the option weights"),
+        (lambda: poisson(weights=DATA["t"]).fit(), "GLM ignores the option weights"),
+        (lambda: sm.Logit(DATA["b"], X, exposure=DATA["t"]).fit(disp=0), "ignores.*exposure"),
+        (lambda: sm.Poisson(DATA["c"], X, freq_weights=DATA["s"]).fit(disp=0), "ignores.*freq"),
+        (lambda: sm.GLM(DATA["b"], X, F.Binomial(L.LogC())).fit(), "no logc link"),
+        (lambda: sm.OLS(DATA[["y", "t"]], X).fit(), "several columns"),
         (lambda: sm.OLS(DATA["y"], X), "not been fitted"),
         (lambda: DATA, "Expected a fitted model"),
     ],
@@ -111,3 +126,164 @@ def test_what_cannot_be_honoured_is_refused_by_name(make, message):
     fitted = make()
     with pytest.raises(gk.GofkitError, match=message):
         gk.ios_test(fitted)
+
+
+@pytest.mark.parametrize("name", ["ols", "logit", "glm gamma", "negbin"])
+def test_a_result_without_its_data_is_told_so(name):
+    theirs = FITS[name]()
+    theirs.remove_data()
+    with pytest.raises(gk.GofkitError, match="remove_data"):
+        as_model(theirs)
+
+
+@pytest.mark.parametrize(("family", "scale"), [(F.Poisson(), "X2"), (F.Gamma(L.Log()), 2.0)])
+def test_the_scale_is_the_results_own_and_not_that_of_a_later_fit(family, scale):
+    model = sm.GLM(DATA["s"], X, family)
+    plain, scaled = model.fit(), model.fit(scale=scale)
+    assert_allclose(as_model(plain).fitted, plain.fittedvalues, rtol=1e-4)
+    model.fit()
+    with pytest.raises(gk.GofkitError, match="scale"):
+        as_model(scaled)
+
+
+def test_arrays_edited_after_the_fit_are_refused():
+    y = DATA["y"].to_numpy(copy=True)
+    theirs = sm.OLS(y, X.to_numpy()).fit()
+    y.sort()
+    with pytest.raises(gk.GofkitError, match="changed"):
+        as_model(theirs)
+
+
+def test_another_likelihood_with_the_same_means_is_refused():
+    class Poisson(sm.Poisson):
+        def loglike(self, params):
+            return super().loglike(params) / 2
+
+    theirs = Poisson(DATA["c"], X).fit(disp=0)
+    with pytest.raises(gk.GofkitError, match="does not reproduce"):
+        as_model(theirs)
+
+
+@pytest.fixture(
+    params=["patsy", "formulaic"] if hasattr(statsmodels.formula, "options") else ["patsy"]
+)
+def table(request, monkeypatch):
+    """A table to edit, with a missing value. From 0.15, statsmodels has two formula engines."""
+    if request.param == "formulaic":
+        monkeypatch.setattr(statsmodels.formula.options, "formula_engine", "formulaic")
+    return DATA.assign(x=DATA["x"].mask(DATA.index == 103), school=np.arange(60) // 2)
+
+
+def clustered(model, cluster="school"):
+    return gk.covariance(model, "cluster", cluster=cluster)
+
+
+@pytest.mark.filterwarnings("error::gofkit.GofkitWarning")
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda d: None,
+        lambda d: d.sort_values("y", inplace=True),
+        lambda d: d.dropna(inplace=True),
+        lambda d: d.insert(0, "residual", 0.0),
+    ],
+)
+@pytest.mark.parametrize("formula", ["y ~ x", "np.log(y) ~ center(t) + x"])
+def test_rows_are_found_again_by_their_labels(table, edit, formula):
+    theirs = smf.ols(formula, table).fit()
+    right = clustered(gk.fit(formula, table)).loc["x", "x"]
+    edit(table)
+    for cluster in ("school", table["school"]):
+        assert clustered(theirs, cluster).loc["x", "x"] == pytest.approx(right)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda d: d.sort_values("y", inplace=True, ignore_index=True),
+        lambda d: d.update(d[["y"]] * 2),
+        lambda d: d.update(d[["x"]].round(3)),
+        lambda d: d.fillna(0, inplace=True),
+        lambda d: d.drop(index=7, inplace=True),
+        lambda d: d.pop("x"),
+    ],
+)
+def test_an_edited_table_lends_no_columns(table, edit):
+    table.reset_index(drop=True, inplace=True)
+    theirs, schools = smf.ols("y ~ x", table).fit(), table["school"].copy()
+    right = clustered(theirs)
+    edit(table)
+    with pytest.raises(gk.GofkitError, match=r"changed.*Fit the model again"):
+        clustered(theirs)
+    with pytest.warns(gk.GofkitWarning, match="as they were then"):
+        assert_allclose(clustered(theirs, schools), right)
+
+
+def test_a_sorted_table_with_repeated_labels_lends_no_columns(table):
+    table = table.dropna().set_axis([0] * 59)
+    theirs = smf.ols("y ~ x", table).fit()
+    assert_allclose(clustered(theirs), clustered(gk.fit("y ~ x", table)))
+    table.sort_values("y", inplace=True)
+    with pytest.raises(gk.GofkitError, match="changed"):
+        clustered(theirs)
+
+
+def test_an_array_from_a_sorted_table_earns_a_warning(table):
+    theirs = smf.ols("y ~ x", table).fit()
+    table.sort_values("y", inplace=True)
+    with pytest.warns(gk.GofkitWarning, match="table has changed"):
+        clustered(theirs, table["school"].to_numpy())
+
+
+def test_a_subset_is_the_models_whole_table(table):
+    rows = as_model(smf.ols("y ~ x", table, subset=table["g"] != "b").fit()).rows
+    assert rows.table.equals(table[table["g"] != "b"])
+    assert rows.may_be_subset
+    assert list(rows.dropped) == [103]
+
+
+def test_columns_are_found_for_every_kind_of_response_and_after_saving(table):
+    fits = [
+        smf.glm("s + f ~ x", table, family=F.Binomial()).fit(),
+        smf.glm("C(b) ~ x", table, family=F.Binomial()).fit(),
+        smf.negativebinomial("c ~ x + g", table).fit(**QUIET),
+        smf.ols("y ~ I(t - t.mean()) + x", table).fit(),
+        pickle.loads(pickle.dumps(smf.ols("y ~ x", table).fit())),
+    ]
+    for theirs in fits:
+        assert as_model(theirs).rows.table.equals(table)
+
+
+def test_a_formula_may_use_the_users_own_functions():
+    def halve(values):
+        return values / 2
+
+    assert "g" in as_model(smf.ols("halve(y) ~ halve(x)", DATA).fit()).rows.table
+
+
+@pytest.mark.parametrize("dropped", ["g[T.b]", "t", "Intercept"])
+def test_dropped_columns(table, dropped):
+    theirs = smf.ols("y ~ g + t + x", table, drop_cols=[dropped]).fit()
+    ours = as_model(theirs)
+    assert ours.formula is None
+    assert gk.wald_test(ours, "x", kind="classical").pvalue == pytest.approx(theirs.pvalues["x"])
+    assert gk.check(theirs, n_resamples=39, rng=1).model.nobs == 59
+
+
+def test_a_missing_value_under_a_multiindex(table):
+    table = table.set_index(["g", "school"], drop=False)
+    arrays = sm.OLS(table["y"], sm.add_constant(table[["x"]]), missing="drop").fit()
+    for theirs in (arrays, smf.ols("y ~ x", table).fit()):
+        assert gk.influence(theirs).index.tolist() == table.dropna().index.tolist()
+        assert "1 of 60 rows" in str(gk.check(theirs, n_resamples=39, rng=1))
+        assert_allclose(clustered(theirs, table["school"]), clustered(gk.fit("y ~ x", table)))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_empty_cells_and_twin_levels_are_noted(table):
+    table = table[(table["g"] != "c") | (table["b"] == 0)].copy()
+    theirs = smf.ols("y ~ g * C(b)", table).fit()
+    assert_allclose(as_model(theirs).fitted, theirs.fittedvalues)
+    assert "No row has g = 'c' with b = 1" in repr(as_model(theirs))
+    table.loc[100, "g"] = "A"
+    assert "'A' (row 100)" in repr(as_model(smf.ols("y ~ g", table).fit()))
