@@ -6,6 +6,7 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, warn
+from gofkit.models.formulas.factors import twin_levels
 from gofkit.models.model import RegressionModel
 
 # Cameron and Miller (2015) put the start of the trouble between 20 and 50 clusters.
@@ -25,12 +26,17 @@ def cluster_codes(model: RegressionModel, cluster: Any, option: str, choice: str
         raise GofkitError(
             f"{option}='cluster' needs cluster=: a column's name, or one label for each row."
         )
-    codes, labels = pd.factorize(model.rows.values(cluster, "cluster"))
+    values = model.rows.values(cluster, "cluster")
+    codes, labels = pd.factorize(values)
     if (codes < 0).any():
         raise GofkitError(
             f"The cluster label is missing in {model.rows.name(codes < 0)}. "
             "Fill it in, or remove those rows and refit."
         )
+    if values.dtype.kind in "OT":
+        name = cluster if isinstance(cluster, str) else "cluster"
+        for note in twin_levels(name, values, model.index):
+            warn(note)
     if len(labels) < 2:
         raise GofkitError(
             "All the rows are in one cluster, so there is no variation between clusters to "

@@ -8,6 +8,7 @@ import numpy as np
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, suggestion
 from gofkit.models.formulas.design import Design
+from gofkit.models.formulas.operators import to_python
 from gofkit.results import Result, strength
 
 
@@ -60,5 +61,13 @@ def tested_directions(design: Design, columns: list[int]) -> Array:
 
 
 def _spelling(term: str) -> frozenset[str]:
-    """Spaces, backticks and the order of an interaction's parts make no difference."""
-    return frozenset(term.replace(" ", "").replace("`", "").split(":"))
+    """R's spelling, spaces, backticks and the order of an interaction's parts do not matter."""
+    parts = (_as_python(part) for part in term.replace("`", "").split(":"))
+    return frozenset(part.replace(" ", "") for part in parts)
+
+
+def _as_python(part: str) -> str:
+    try:
+        return to_python(part)
+    except SyntaxError:  # a name with spaces or symbols
+        return part

@@ -1,5 +1,6 @@
 """The right-hand side as an algebra of terms, in which ``x^2`` is x and ``x - z`` removes z."""
 
+import ast
 import re
 from collections.abc import Collection, Iterator
 from typing import Any
@@ -9,12 +10,15 @@ from formulaic.errors import FormulaicError
 from formulaic.parser import DefaultFormulaParser
 
 from gofkit.errors import GofkitError
-from gofkit.models.formulas.code import Code, to_python
+from gofkit.models.formulas.code import Code
 from gofkit.models.formulas.names import Aliases
+from gofkit.models.formulas.operators import to_python
 from gofkit.models.formulas.syntax import EXAMPLE, depths, split
 
 CALL = re.compile(r"(?<![\w.])(?:splines::)?[^\W\d][\w.]*\s*\(|\{")
 MORE_OF_CALL = re.compile(r"(?:\.\w+)*[(\[]|(?:\.\w+)+")
+COMPARISON = re.compile(r"\([^()]*(?:[<>]|[=!]=)[^()]*\)")
+NESTED = re.compile(r"(\w+|\([^()]*\))\s*%in%\s*(\w+|\([^()]*\))")
 UNREADABLE = (FormulaicError, SyntaxError, ValueError, TypeError, StopIteration)
 RANDOM_EFFECT = (
     "has a random effect, and gofkit fits no mixed models. Give each group a coefficient, with "
@@ -51,11 +55,17 @@ class Algebra:
             end = _end_of_call(text, call.end() - 1)
             code = text[call.start() + 1 : end - 1] if call[0] == "{" else text[call.start() : end]
             text = f"{text[: call.start()]} {self.aliases.hide_code(to_python(code))} {text[end:]}"
-        return text
+        text = COMPARISON.sub(self._hide_comparison, text)
+        # R's b %in% a is a:b alone, where formulaic would add a.
+        return NESTED.sub(r"\2:\1", text).replace("%in%", ":")
+
+    def _hide_comparison(self, found: re.Match[str]) -> str:
+        return self.aliases.hide_code(to_python(f"I{self.aliases.code(found[0])}"))
 
     def _parse(self, hidden: str) -> list[Any]:
         if "|" in hidden or not hidden.strip():
             raise ValueError("It has no terms.")
+        hidden = re.sub(r"(?<![\w.])1\s*/\s*(\w+)", r"(1 + \1)", hidden)  # or x + 1/x fails
         terms = list(Formula(f"_response_ ~ {hidden}", _context=dict(self.context)).rhs)  # type: ignore[attr-defined]
         for factor in (factor for term in terms for factor in term.factors if _is_name(factor)):
             if not re.fullmatch(r"[^\W\d][\w.]*", factor.expr):
@@ -95,7 +105,8 @@ class Algebra:
         try:
             self._parse(self._hide(part))
         except UNREADABLE:
-            return bool(code.columns) and set(code.columns.values()) <= set(self.aliases.columns)
+            is_one = not isinstance(code.tree, ast.Tuple) and bool(code.columns)
+            return is_one and set(code.columns.values()) <= set(self.aliases.columns)
         return False
 
     def notes(self, factors: Collection[str]) -> list[str]:

@@ -133,6 +133,13 @@ def _explain_repeats(columns: Columns, r: Array, kept: Array) -> list[str]:
         ]
         others = list(dict.fromkeys(term_of[j] for j in involved if term_of[j] != "Intercept"))
         numeric = [other for other in others if other not in columns.factors]
+        # The columns of cr() and cc() add up to the intercept, as a factor's levels do.
+        total = columns.matrix[:, columns.terms[term]].sum(axis=1)
+        if others == [term] and len(lost) == 1 and np.allclose(total, 1):
+            notes.append(
+                f"The columns of {term!r} add up to the intercept, so the last is left out."
+            )
+            continue
         if term not in columns.factors or (numeric and ":" not in term):
             raise GofkitError(_collinear(term, numeric if term in columns.factors else others))
         factors = {

@@ -13,7 +13,7 @@ import pandas as pd
 from formulaic.transforms import TRANSFORMS, stateful_transform
 from scipy import special
 
-from gofkit.errors import listing, warn
+from gofkit.errors import listing, suggestion, warn
 
 
 def factor(values: Any, levels: Any = None, labels: Any = None, ordered: bool = False) -> pd.Series:
@@ -22,7 +22,8 @@ def factor(values: Any, levels: Any = None, labels: Any = None, ordered: bool = 
     if values.dtype.kind == "M":
         values = values.astype(str)
     if levels is None:
-        return values.astype("category")
+        found = values.astype("category")
+        return found if labels is None else found.cat.rename_categories(list(labels))
     if len(others := values[~values.isin(list(levels))]):
         raise ValueError(f"The levels lack {listing(others.unique().tolist())}. Add them.")
     found = pd.Series(pd.Categorical(values, list(levels)))
@@ -32,17 +33,34 @@ def factor(values: Any, levels: Any = None, labels: Any = None, ordered: bool = 
 def categorical(values: Any, contrasts: Any = None, *, levels: Any = None, **options: Any) -> Any:
     """``C()``."""
     contrasts = TRANSFORMS["Sum"] if contrasts is sum else contrasts  # R's C(g, sum)
-    return TRANSFORMS["C"](factor(values, levels), contrasts, **options)
+    found = factor(values, levels)
+    base, known = getattr(contrasts, "base", None), found.cat.categories
+    if isinstance(base, int) and base not in known:  # patsy's Treatment(1) is a position
+        contrasts = TRANSFORMS["Treatment"](known[base])
+    return TRANSFORMS["C"](found, contrasts, **options)
 
 
 def relevel(values: Any, ref: Any) -> Any:
-    levels = factor(values).cat.categories
-    named = [level for level in levels if ref in (level, str(level))]
-    return categorical(values, TRANSFORMS["Treatment"](named[0] if named else ref))
+    levels = factor(values).cat.categories.tolist()
+    if not (first := [level for level in levels if ref in (level, str(level))]):
+        raise ValueError(f"There is no level {ref!r}. {suggestion(ref, levels)}")
+    return factor(values, [*first, *(level for level in levels if level not in first)])
 
 
-def interaction(*columns: Any) -> pd.Series:
-    return factor(reduce(lambda a, b: a + "." + b, (factor(each).astype(str) for each in columns)))
+def character(values: Any) -> pd.Series:
+    """Text, in which ``as.numeric`` finds the values and not the levels' numbers."""
+    return factor(values).astype(str).astype(object)
+
+
+def paste(*columns: Any, sep: str = " ") -> pd.Series:
+    return reduce(
+        lambda a, b: a + sep + b, (c if np.ndim(c) == 0 else character(c) for c in columns)
+    )
+
+
+def interaction(*columns: Any, sep: str = ".", drop: bool = True) -> pd.Series:
+    """Combinations that no row has are always dropped."""
+    return factor(paste(*columns, sep=sep))
 
 
 def numeric(values: Any) -> Any:
@@ -58,14 +76,36 @@ def log(values: Any, base: float | None = None) -> Any:
 
 @stateful_transform
 def cut(
-    values: Any, breaks: Any, right: bool = True, labels: Any = None, _state: Any = None
+    values: Any,
+    breaks: Any,
+    labels: Any = None,
+    right: bool = True,
+    include_lowest: bool = False,
+    _state: Any = None,
 ) -> Any:
     if "breaks" not in _state:
         _state["breaks"] = pd.cut(values, breaks, right=right, retbins=True)[1]
-    found = pd.Series(pd.cut(values, _state["breaks"], right=right, labels=labels))
+    edges = np.array(_state["breaks"], dtype=float)
+    if include_lowest and not right:  # R then closes the last interval
+        edges[-1] = np.nextafter(edges[-1], np.inf)
+    found = pd.Series(pd.cut(values, edges, right, labels, include_lowest=include_lowest))
     if found.isna().any():
         raise ValueError(f"{values[found.isna()].iloc[0]:g} is outside the breaks. Widen them.")
-    return found.cat.rename_categories(str)
+    return found + 1 if labels is False else found.cat.rename_categories(str)
+
+
+@stateful_transform
+def rank(values: Any, _state: Any = None) -> Any:
+    """Ties share the mean of their ranks. New rows are ranked among the first ones."""
+    known = _state.setdefault("values", np.sort(values))
+    return (np.searchsorted(known, values) + np.searchsorted(known, values, "right") + 1) / 2
+
+
+@stateful_transform
+def polynomial(values: Any, *arguments: Any, _state: Any = None, **options: Any) -> Any:
+    if any(map(np.ndim, arguments)):
+        raise ValueError("It takes one column. Write poly(x, 2) + poly(z, 2) + x:z.")
+    return TRANSFORMS["poly"](values, *arguments, _state=_state, **options)
 
 
 @stateful_transform
@@ -74,6 +114,10 @@ def b_spline(values: Any, *arguments: Any, _state: Any = None, **options: Any) -
     if _state and not _state["lower_bound"] <= min(values) <= max(values) <= _state["upper_bound"]:
         warn("Some new rows lie beyond the range of a spline's data, where its fit is a guess.")
         options = {"extrapolation": "extend"} | options
+    if options.get("knots") is not None:
+        options["knots"] = combine(options["knots"])
+    if "boundary_knots" in options:
+        options["lower_bound"], options["upper_bound"] = options.pop("boundary_knots")
     return TRANSFORMS["bs"](values, *arguments, _state=_state, **options)
 
 
@@ -94,12 +138,31 @@ def natural_spline(values: Any, df: int = 1, knots: Any = None, _state: Any = No
     return dict(enumerate((spline(inside) + spline(inside, 1) * (x - inside)[:, None]).T, start=1))
 
 
+def combine(*values: Any) -> list[Any]:
+    """R's ``c``."""
+    return [each for part in values for each in np.atleast_1d(part).tolist()]
+
+
+def seq(start: float, end: float, by: float = 1) -> list[float]:
+    return (start + by * np.arange(int((end - start) / by + 1e-10) + 1)).tolist()
+
+
 def remembered(summary: Callable[..., Any]) -> Callable[..., Any]:
     @stateful_transform
-    def first_value(values: Any, *arguments: Any, _state: Any = None) -> Any:
-        return _state.setdefault("value", summary(values, *arguments))
+    def first_value(values: Any, *arguments: Any, _state: Any = None, **options: Any) -> Any:
+        options.pop("na_rm", None)  # the rows with missing values have gone already
+        return _state.setdefault("value", summary(values, *arguments, **options))
 
     return first_value
+
+
+def extreme(pick: Callable[[Any], Any]) -> Callable[..., Any]:
+    def of_column(values: Any, *others: Any) -> Any:
+        if others:
+            raise ValueError(f"To compare within each row, write p{pick.__name__}.")
+        return pick(values)
+
+    return of_column
 
 
 def one_argument(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -117,10 +180,11 @@ ELEMENTWISE = {
 SUMMARIES: dict[str, Callable[..., Any]] = {
     "mean": np.mean,
     "median": np.median,
-    "min": min,
-    "max": max,
+    "min": extreme(min),
+    "max": extreme(max),
     "sd": lambda values: np.std(values, ddof=1),
-    "quantile": np.quantile,
+    "var": lambda values: np.var(values, ddof=1),
+    "quantile": lambda values, probs=(0, 0.25, 0.5, 0.75, 1): np.quantile(values, probs),
 }
 # Their arguments are labels, and not numbers.
 MAKE_FACTORS = {
@@ -129,6 +193,9 @@ MAKE_FACTORS = {
     "ordered": lambda values, levels=None: categorical(values, TRANSFORMS["Poly"], levels=levels),
     "relevel": relevel,
     "interaction": interaction,
+    "character": character,
+    "paste": paste,
+    "paste0": lambda *columns: paste(*columns, sep=""),
 }
 CONSTANTS = {"TRUE": True, "FALSE": False, "T": True, "F": False, "pi": np.pi, "Inf": np.inf}
 FUNCTIONS: dict[str, Any] = {
@@ -137,12 +204,19 @@ FUNCTIONS: dict[str, Any] = {
     **{name: remembered(summary) for name, summary in SUMMARIES.items()},
     **MAKE_FACTORS,
     **CONSTANTS,
+    "pd": pd,
     "log": log,
     "numeric": numeric,
+    "integer": lambda values: np.trunc(numeric(values)),
+    "logical": lambda values: values != 0,
+    "helmert": TRANSFORMS["Helmert"],
     "cut": cut,
+    "rank": rank,
+    "poly": polynomial,
+    "seq": seq,
     "bs": b_spline,
     "ns": natural_spline,
-    "c": lambda *values: list(values),
+    "c": combine,
     "ifelse": np.where,
     "pmin": lambda *columns: reduce(np.minimum, columns),
     "pmax": lambda *columns: reduce(np.maximum, columns),

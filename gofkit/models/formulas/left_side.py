@@ -4,8 +4,9 @@ import ast
 import re
 
 from gofkit.errors import GofkitError
-from gofkit.models.formulas.code import Code, to_python
+from gofkit.models.formulas.code import Code
 from gofkit.models.formulas.names import Aliases
+from gofkit.models.formulas.operators import to_python
 from gofkit.models.formulas.syntax import EXAMPLE, QUOTED, split
 
 
