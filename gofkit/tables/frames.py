@@ -1,11 +1,11 @@
 """Tables and columns from any library, as plain pandas ones."""
 
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api import types
 
 from gofkit.errors import GofkitError
 
@@ -28,9 +28,12 @@ def as_pandas(data: Any, option: str = "data") -> pd.DataFrame:
     if isinstance(frame, nw.LazyFrame):
         frame = frame.collect()
     if not isinstance(frame, nw.DataFrame):
+        if type(data).__name__ == "RecordBatch":  # Arrow's, which narwhals does not take
+            return data.to_pandas()
         raise GofkitError(
             f"{option} must be a pandas DataFrame, or a polars or Arrow table, not "
-            f"{type(data).__name__}. Read a file with gofkit.read_table."
+            f"{type(data).__name__}. Read a file with gofkit.read_table, or make a table of rows "
+            "with pandas.DataFrame(rows)."
         )
     # Column by column, since polars' own to_pandas needs pyarrow.
     return pd.DataFrame({name: _from_narwhals(frame[name]) for name in frame.columns})
@@ -68,6 +71,6 @@ def plain_column(values: pd.Series) -> pd.Series:
         values = values.astype(object).infer_objects()
     if values.dtype.kind in "biuf":
         return values.astype({"b": bool, "f": float}.get(values.dtype.kind, np.int64))
-    if types.infer_dtype(values) == "decimal":
+    if all(isinstance(value, Number) for value in values):  # Decimals, perhaps among others
         return values.astype(float)
     return values.astype(str).astype(object)

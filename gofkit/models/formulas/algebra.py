@@ -9,7 +9,7 @@ from formulaic import Formula
 from formulaic.errors import FormulaicError
 from formulaic.parser import DefaultFormulaParser
 
-from gofkit.errors import GofkitError
+from gofkit.errors import GofkitError, suggestion
 from gofkit.models.formulas.code import Code
 from gofkit.models.formulas.names import Aliases
 from gofkit.models.formulas.operators import to_python
@@ -37,6 +37,8 @@ class Algebra:
         try:
             self.hidden = self._hide(text)
             terms = self._parse(self.hidden)
+        except GofkitError:
+            raise
         except UNREADABLE as error:
             raise GofkitError(f"The formula's {text!r} {self._fault(error)}") from error
         factors = {factor.expr for term in terms for factor in term.factors if _is_name(factor)}
@@ -65,13 +67,15 @@ class Algebra:
     def _parse(self, hidden: str) -> list[Any]:
         if "|" in hidden or not hidden.strip():
             raise ValueError("It has no terms.")
-        hidden = re.sub(r"(?<![\w.])1\s*/\s*(\w+)", r"(1 + \1)", hidden)  # or x + 1/x fails
+        # formulaic reads 1/x so too, but then takes x + 1/x for a clash.
+        hidden = re.sub(r"(?<![\w.])1\s*/\s*(\w+|\([^()]*\))", r"(1 + \1)", hidden)
         terms = list(Formula(f"_response_ ~ {hidden}", _context=dict(self.context)).rhs)  # type: ignore[attr-defined]
         for factor in (factor for term in terms for factor in term.factors if _is_name(factor)):
             if not re.fullmatch(r"[^\W\d][\w.]*", factor.expr):
                 raise ValueError(f"{factor.expr!r} is no column's name.")
             if not factor.expr.isidentifier():
-                raise GofkitError(f"The data have no column {factor.expr!r}.")
+                nearest = suggestion(factor.expr, self.aliases.columns)
+                raise GofkitError(f"The data have no column {factor.expr!r}. {nearest}")
         return terms
 
     def _is_not_offset(self, term: Any) -> bool:
@@ -131,11 +135,11 @@ class Algebra:
             yield from self._idle_subtraction(node)
         elif _sign(node) in ("**", "^", "*", ":", "/"):
             left, right = map(self._terms, node.args)
-            if (left | right) & factors:
+            if any(factors.intersection(term.split(":")) for term in left | right):
                 return
-            is_ratio = _sign(node) == "/" and len(right) == 1
-            if is_ratio or (self._terms(node) == left and right != {"1"}):
-                means = " + ".join(self.aliases.reveal(term) for term in sorted(self._terms(node)))
+            if _sign(node) == "/" or (self._terms(node) == left and right != {"1"}):
+                terms = sorted(self._terms(node), key=lambda term: (term.count(":"), term))
+                means = " + ".join(map(self.aliases.reveal, terms))
                 text = self._written(node)
                 yield f"In a formula, {text} means {means}. For arithmetic, write I({text})."
 

@@ -25,6 +25,7 @@ INSTEAD = {
     "cbind": "cbind belongs left of the '~'. On the right, join the columns with +.",
     "is_na": "A row with a missing value is dropped first, so add a column: data['x'].isna().",
     "Error": "gofkit fits no error strata. Give each subject a coefficient, with C(subject).",
+    "ln": "The natural logarithm is log(x).",
     "Surv": "gofkit has no survival models, but gofkit.custom_model takes any likelihood.",
 }
 BUILT_IN = {"int", "float", "str", "bool", "sum"}

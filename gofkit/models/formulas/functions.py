@@ -40,6 +40,10 @@ def categorical(values: Any, contrasts: Any = None, *, levels: Any = None, **opt
     return TRANSFORMS["C"](found, contrasts, **options)
 
 
+def ordered(values: Any, levels: Any = None) -> Any:
+    return categorical(values, TRANSFORMS["Poly"], levels=levels)
+
+
 def relevel(values: Any, ref: Any) -> Any:
     levels = factor(values).cat.categories.tolist()
     if not (first := [level for level in levels if ref in (level, str(level))]):
@@ -64,10 +68,13 @@ def interaction(*columns: Any, sep: str = ".", drop: bool = True) -> pd.Series:
 
 
 def numeric(values: Any) -> Any:
-    """R's ``as.numeric``, which numbers a factor's levels from 1."""
+    """R's ``as.numeric``, which numbers a factor's levels from 1, and counts days from 1970."""
     if isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
         return values.cat.codes + 1.0
-    return pd.Series(values).astype(float)
+    values = pd.Series(values)
+    if values.dtype.kind == "M":
+        values = values - pd.Timestamp(0, tz=values.dt.tz)
+    return values / pd.Timedelta(days=1) if values.dtype.kind == "m" else values.astype(float)
 
 
 def log(values: Any, base: float | None = None) -> Any:
@@ -156,6 +163,23 @@ def remembered(summary: Callable[..., Any]) -> Callable[..., Any]:
     return first_value
 
 
+def keeping_levels(function: Callable[..., Any], makes_factor: bool = True) -> Callable[..., Any]:
+    """New rows may lack some levels, and the others must keep their places."""
+
+    @stateful_transform
+    def with_first_levels(values: Any, *arguments: Any, _state: Any = None, **options: Any) -> Any:
+        if "levels" not in _state:
+            is_factor = makes_factor or getattr(values, "dtype", None) == "category"
+            _state["levels"] = factor(values).cat.categories if is_factor else None
+        elif (levels := _state["levels"]) is not None:
+            if unseen := [each for each in factor(values).unique() if each not in levels]:
+                raise ValueError(f"The model has not seen {listing(unseen)}.")
+            values = factor(values, levels)
+        return function(values, *arguments, **options)
+
+    return with_first_levels
+
+
 def extreme(pick: Callable[[Any], Any]) -> Callable[..., Any]:
     def of_column(values: Any, *others: Any) -> Any:
         if others:
@@ -188,10 +212,10 @@ SUMMARIES: dict[str, Callable[..., Any]] = {
 }
 # Their arguments are labels, and not numbers.
 MAKE_FACTORS = {
-    "C": categorical,
-    "factor": factor,
-    "ordered": lambda values, levels=None: categorical(values, TRANSFORMS["Poly"], levels=levels),
-    "relevel": relevel,
+    "C": keeping_levels(categorical),
+    "factor": keeping_levels(factor),
+    "ordered": keeping_levels(ordered),
+    "relevel": keeping_levels(relevel),
     "interaction": interaction,
     "character": character,
     "paste": paste,
@@ -206,8 +230,8 @@ FUNCTIONS: dict[str, Any] = {
     **CONSTANTS,
     "pd": pd,
     "log": log,
-    "numeric": numeric,
-    "integer": lambda values: np.trunc(numeric(values)),
+    "numeric": keeping_levels(numeric, makes_factor=False),
+    "integer": keeping_levels(lambda values: np.trunc(numeric(values)), makes_factor=False),
     "logical": lambda values: values != 0,
     "helmert": TRANSFORMS["Helmert"],
     "cut": cut,

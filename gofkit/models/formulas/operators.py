@@ -88,15 +88,16 @@ class OnColumns(ast.NodeTransformer):
 
 
 def _is_truth(values: Any) -> bool:
-    return getattr(values, "dtype", None) == "bool"
+    """A column of true and false has become 0 and 1 by now."""
+    return np.ndim(values) > 0 and bool(np.isin(values, (0, 1)).all())
 
 
 def _number(values: Any) -> Any:
-    return 1.0 * values if _is_truth(values) else values
+    return 1.0 * values if getattr(values, "dtype", None) == "bool" else values
 
 
 def _truth(values: Any) -> Any:
-    if not np.isin(values, (0, 1)).all():  # R and Python read these differently
+    if not _is_truth(values):  # R and Python read these differently
         raise ValueError("'And', 'or' and 'not' are for comparisons: write x != 0 for a number.")
     return values.astype(bool)
 

@@ -137,10 +137,11 @@ def _value(code: Code, rows: Rows) -> Any:
         return value
     kind = as_column(value, code, rows).dtype
     if kind.kind in "mMc":
+        as_days = code.aliases.reveal(f"as.numeric({code.text})")
         as_factor = code.aliases.reveal(f"C({code.text})")
         raise GofkitError(
-            f"The column {code.label!r} holds {kind} values. Convert it to numbers first, such "
-            f"as the days since the first date, or write {as_factor} for a coefficient for each."
+            f"The column {code.label!r} holds {kind} values. Convert it to numbers first: "
+            f"{as_days} counts days. Or write {as_factor} for a coefficient for each."
         )
     return value
 
