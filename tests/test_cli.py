@@ -97,6 +97,7 @@ def test_the_reading_options_reach_the_file_and_the_reports_code(gofkit, counts,
         (["check", "counts.csv", "Fälle ~ 1", "--exposure", "day"], "Did you mean 'days'?"),
         (["check", "counts.csv", "Fälle ~ 1", "--seed", "-1"], "--seed"),
         (["check", "counts.csv", "Fälle ~ 1", "--resamples", "few"], "--resamples"),
+        (["check", "counts.csv", "Fälle ~ 1", "--resamples", "1000001"], "at most 1,000,000"),
         (["check", "counts.csv", "Fälle ~ 1", "--sheet", "2"], "has no sheets"),
         (["check", "stean", "y ~ x"], "no data set of that name. Did you mean 'steam'?"),
         (["check", "counts", "y ~ x"], "Did you mean 'counts.csv'?"),
@@ -203,6 +204,21 @@ def test_check_reads_a_stata_file_with_or_without_its_labels(gofkit):
     for flags, term in [([], "arm[T.low]"), (["--no-value-labels"], "arm")]:
         assert gofkit("check", file, "post ~ arm", *flags, *QUICK, "-o", "r.json").status == 0
         assert term in json.loads(Path("r.json").read_bytes())["model"]["params"]
+
+
+def test_a_change_score_in_a_stata_file_gives_the_coefficients_of_r(gofkit):
+    file = str(ROOT / "tests/tables/files/trial.dta")
+    assert gofkit("check", file, "post - pre ~ arm", *QUICK, "-o", "r.json").status == 0
+    params = json.loads(Path("r.json").read_bytes())["model"]["params"]
+    from_r = {"Intercept": 2.1, "arm[T.low]": 1.725, "arm[T.high]": 4.0375}  # make.R prints them
+    assert {name: params[name] for name in from_r} == pytest.approx(from_r)
+
+
+def test_check_names_a_level_typed_another_way_by_its_row_in_the_file(gofkit, counts):
+    counts["site"] = ["North", "South"] * 59 + ["north", "South"]
+    counts.to_csv("counts.csv", index=False)
+    said = " ".join(gofkit("check", "counts.csv", "Fälle ~ site", *QUICK).out.split())
+    assert "'north' (row 120) is counted as another level than 'North'" in said
 
 
 def test_every_example_of_check_runs_as_typed_without_the_network(gofkit, monkeypatch):

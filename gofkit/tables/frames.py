@@ -51,9 +51,11 @@ def _from_narwhals(values: Any) -> Any:
     if values.dtype.is_numeric():
         return values.to_numpy()
     # An Enum or an Arrow dictionary has an order of its own. A polars Categorical has none.
-    is_arrow = type(values.to_native()).__module__.startswith("pyarrow")
-    if values.dtype == nw.Enum or (values.dtype == nw.Categorical and is_arrow):
-        return pd.Categorical(values.to_list(), values.cat.get_categories().to_list())
+    native = values.to_native()
+    if values.dtype == nw.Enum:
+        return pd.Categorical(values.to_list(), list(native.dtype.categories))
+    if values.dtype == nw.Categorical and type(native).__module__.startswith("pyarrow"):
+        return native.to_pandas()
     if values.dtype == nw.Date:
         return pd.to_datetime(values.to_list())
     return pd.Series(values.to_list())

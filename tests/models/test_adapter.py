@@ -25,6 +25,8 @@ DATA["s"], DATA["f"] = rng.integers(1, 9, (2, 60))
 X = sm.add_constant(DATA[["x"]])
 F, L = sm.families, sm.families.links
 QUIET = {"disp": 0, "method": "newton"}
+# Editing a table in place is the slip under test.
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
 
 FITS = {
     "ols": lambda: smf.ols("y ~ x + g", DATA).fit(),

@@ -43,11 +43,6 @@ def test_the_contents_alone_give_the_table_with_levels_in_the_order_of_their_cod
     assert_frame_equal(read((FILES / name).read_bytes()), TRIAL)
 
 
-def test_a_change_score_from_stata_gives_the_coefficients_of_r():
-    model = gk.fit("I(post - pre) ~ arm", read("trial.dta"))
-    assert model.params.iloc[:3].tolist() == pytest.approx([2.1, 1.725, 4.0375])
-
-
 def test_codes_can_be_kept_and_rows_numbered_from_one():
     codes = TRIAL.assign(arm=[1, 2, 3] * 8).set_axis(range(1, 25))
     assert_frame_equal(read("trial.sav", value_labels=False, number_rows=True), codes)

@@ -109,6 +109,13 @@ def test_a_corrected_file_keeps_the_model(form):
     assert "gofkit-warning" not in form.panel.value
 
 
+def test_a_level_typed_another_way_is_named_by_its_row_in_the_file(form):
+    send(form, STEAM.assign(site=["North", "South"] * 12 + ["north"]).to_csv(index=False))
+    form.response.value, form.predictors.value = "steam", ["site"]
+    form.run.click()
+    assert "(row 26) is counted as another level" in form.panel.value
+
+
 def test_a_workbooks_sheets_are_offered(form):
     with pd.ExcelWriter(saved := io.BytesIO()) as book:
         STEAM.to_excel(book, sheet_name="steam", index=False)

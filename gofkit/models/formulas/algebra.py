@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
+import pandas as pd
 from formulaic import Formula
 from formulaic.errors import FormulaicError
 from formulaic.parser import DefaultFormulaParser
@@ -74,9 +75,16 @@ class Algebra:
             if not re.fullmatch(r"[^\W\d][\w.]*", factor.expr):
                 raise ValueError(f"{factor.expr!r} is no column's name.")
             if not factor.expr.isidentifier():
-                nearest = suggestion(factor.expr, self.aliases.columns)
-                raise GofkitError(f"The data have no column {factor.expr!r}. {nearest}")
+                raise GofkitError(self._no_such_column(factor.expr))
         return terms
+
+    def _no_such_column(self, name: str) -> str:
+        """A name with dots is a column's in R, and a column's attribute in Python."""
+        way_out = suggestion(name, self.aliases.columns)
+        first, attribute = name.split(".")[:2]
+        if first in self.aliases.columns and hasattr(pd.Series, attribute):
+            way_out = f"If it is Python code, write I({name})."
+        return f"The data have no column {name!r}. {way_out}"
 
     def _is_not_offset(self, term: Any) -> bool:
         offsets = [each for each in term.factors if _is_name(each) and each.expr not in self.codes]

@@ -8,6 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from docx import Document
 from numpy.testing import assert_allclose
 
 import gofkit as gk
@@ -39,9 +40,11 @@ def test_every_kind_of_table_gives_one_fit(kind, data):
     assert list(model.dropped) == [2, 19]
 
 
-def test_a_polars_enum_keeps_its_order(data):
-    table = pl.from_pandas(data).cast({"a": pl.Enum(["r", "q", "p"])})
-    assert list(gk.fit("y ~ a", table).coefficients.index) == ["Intercept", "a[T.q]", "a[T.p]"]
+def test_a_polars_enum_and_an_arrow_dictionary_keep_their_order(data):
+    enum = pl.from_pandas(data).cast({"a": pl.Enum(["r", "q", "p"])})
+    arrow = pa.Table.from_pandas(data.astype({"a": pd.CategoricalDtype(["r", "q", "p"])}))
+    for table in (enum, arrow):
+        assert list(gk.fit("y ~ a", table).coefficients.index[1:]) == ["a[T.q]", "a[T.p]"]
 
 
 @pytest.mark.parametrize("left", ["p", "k/m", "p * m", "single", "k * 0.1 * 10"])
@@ -80,6 +83,8 @@ def test_notes_go_wherever_the_model_is_shown(data, tmp_path):
     for name in ("report.html", "report.md", "report.json"):
         report.save(tmp_path / name)
         texts.append((tmp_path / name).read_text(encoding="utf-8"))
+    report.save(tmp_path / "report.docx")
+    texts.append(" ".join(each.text for each in Document(tmp_path / "report.docx").paragraphs))
     for text in texts:
         assert "counted as another level" in " ".join(text.split())
 
