@@ -1,11 +1,11 @@
 """Tables and columns from any library, as plain pandas ones."""
 
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api import types
 
 from gofkit.errors import GofkitError
 
@@ -28,9 +28,12 @@ def as_pandas(data: Any, option: str = "data") -> pd.DataFrame:
     if isinstance(frame, nw.LazyFrame):
         frame = frame.collect()
     if not isinstance(frame, nw.DataFrame):
+        if type(data).__name__ == "RecordBatch":  # Arrow's, which narwhals does not take
+            return data.to_pandas()
         raise GofkitError(
             f"{option} must be a pandas DataFrame, or a polars or Arrow table, not "
-            f"{type(data).__name__}. Read a file with gofkit.read_table."
+            f"{type(data).__name__}. Read a file with gofkit.read_table, or make a table of rows "
+            "with pandas.DataFrame(rows)."
         )
     # Column by column, since polars' own to_pandas needs pyarrow.
     return pd.DataFrame({name: _from_narwhals(frame[name]) for name in frame.columns})
@@ -48,9 +51,11 @@ def _from_narwhals(values: Any) -> Any:
     if values.dtype.is_numeric():
         return values.to_numpy()
     # An Enum or an Arrow dictionary has an order of its own. A polars Categorical has none.
-    is_arrow = type(values.to_native()).__module__.startswith("pyarrow")
-    if values.dtype == nw.Enum or (values.dtype == nw.Categorical and is_arrow):
-        return pd.Categorical(values.to_list(), values.cat.get_categories().to_list())
+    native = values.to_native()
+    if values.dtype == nw.Enum:
+        return pd.Categorical(values.to_list(), list(native.dtype.categories))
+    if values.dtype == nw.Categorical and type(native).__module__.startswith("pyarrow"):
+        return native.to_pandas()
     if values.dtype == nw.Date:
         return pd.to_datetime(values.to_list())
     return pd.Series(values.to_list())
@@ -68,6 +73,6 @@ def plain_column(values: pd.Series) -> pd.Series:
         values = values.astype(object).infer_objects()
     if values.dtype.kind in "biuf":
         return values.astype({"b": bool, "f": float}.get(values.dtype.kind, np.int64))
-    if types.infer_dtype(values) == "decimal":
+    if all(isinstance(value, Number) for value in values):  # Decimals, perhaps among others
         return values.astype(float)
     return values.astype(str).astype(object)

@@ -1,20 +1,25 @@
 """The right-hand side as an algebra of terms, in which ``x^2`` is x and ``x - z`` removes z."""
 
+import ast
 import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
+import pandas as pd
 from formulaic import Formula
 from formulaic.errors import FormulaicError
 from formulaic.parser import DefaultFormulaParser
 
-from gofkit.errors import GofkitError
-from gofkit.models.formulas.code import Code, to_python
+from gofkit.errors import GofkitError, suggestion
+from gofkit.models.formulas.code import Code
 from gofkit.models.formulas.names import Aliases
+from gofkit.models.formulas.operators import to_python
 from gofkit.models.formulas.syntax import EXAMPLE, depths, split
 
 CALL = re.compile(r"(?<![\w.])(?:splines::)?[^\W\d][\w.]*\s*\(|\{")
 MORE_OF_CALL = re.compile(r"(?:\.\w+)*[(\[]|(?:\.\w+)+")
+COMPARISON = re.compile(r"\([^()]*(?:[<>]|[=!]=)[^()]*\)")
+NESTED = re.compile(r"(\w+|\([^()]*\))\s*%in%\s*(\w+|\([^()]*\))")
 UNREADABLE = (FormulaicError, SyntaxError, ValueError, TypeError, StopIteration)
 RANDOM_EFFECT = (
     "has a random effect, and gofkit fits no mixed models. Give each group a coefficient, with "
@@ -33,6 +38,8 @@ class Algebra:
         try:
             self.hidden = self._hide(text)
             terms = self._parse(self.hidden)
+        except GofkitError:
+            raise
         except UNREADABLE as error:
             raise GofkitError(f"The formula's {text!r} {self._fault(error)}") from error
         factors = {factor.expr for term in terms for factor in term.factors if _is_name(factor)}
@@ -51,18 +58,33 @@ class Algebra:
             end = _end_of_call(text, call.end() - 1)
             code = text[call.start() + 1 : end - 1] if call[0] == "{" else text[call.start() : end]
             text = f"{text[: call.start()]} {self.aliases.hide_code(to_python(code))} {text[end:]}"
-        return text
+        text = COMPARISON.sub(self._hide_comparison, text)
+        # R's b %in% a is a:b alone, where formulaic would add a.
+        return NESTED.sub(r"\2:\1", text).replace("%in%", ":")
+
+    def _hide_comparison(self, found: re.Match[str]) -> str:
+        return self.aliases.hide_code(to_python(f"I{self.aliases.code(found[0])}"))
 
     def _parse(self, hidden: str) -> list[Any]:
         if "|" in hidden or not hidden.strip():
             raise ValueError("It has no terms.")
+        # formulaic reads 1/x so too, but then takes x + 1/x for a clash.
+        hidden = re.sub(r"(?<![\w.])1\s*/\s*(\w+|\([^()]*\))", r"(1 + \1)", hidden)
         terms = list(Formula(f"_response_ ~ {hidden}", _context=dict(self.context)).rhs)  # type: ignore[attr-defined]
         for factor in (factor for term in terms for factor in term.factors if _is_name(factor)):
             if not re.fullmatch(r"[^\W\d][\w.]*", factor.expr):
                 raise ValueError(f"{factor.expr!r} is no column's name.")
             if not factor.expr.isidentifier():
-                raise GofkitError(f"The data have no column {factor.expr!r}.")
+                raise GofkitError(self._no_such_column(factor.expr))
         return terms
+
+    def _no_such_column(self, name: str) -> str:
+        """A name with dots is a column's in R, and a column's attribute in Python."""
+        way_out = suggestion(name, self.aliases.columns)
+        first, attribute = name.split(".")[:2]
+        if first in self.aliases.columns and hasattr(pd.Series, attribute):
+            way_out = f"If it is Python code, write I({name})."
+        return f"The data have no column {name!r}. {way_out}"
 
     def _is_not_offset(self, term: Any) -> bool:
         offsets = [each for each in term.factors if _is_name(each) and each.expr not in self.codes]
@@ -95,7 +117,8 @@ class Algebra:
         try:
             self._parse(self._hide(part))
         except UNREADABLE:
-            return bool(code.columns) and set(code.columns.values()) <= set(self.aliases.columns)
+            is_one = not isinstance(code.tree, ast.Tuple) and bool(code.columns)
+            return is_one and set(code.columns.values()) <= set(self.aliases.columns)
         return False
 
     def notes(self, factors: Collection[str]) -> list[str]:
@@ -120,11 +143,11 @@ class Algebra:
             yield from self._idle_subtraction(node)
         elif _sign(node) in ("**", "^", "*", ":", "/"):
             left, right = map(self._terms, node.args)
-            if (left | right) & factors:
+            if any(factors.intersection(term.split(":")) for term in left | right):
                 return
-            is_ratio = _sign(node) == "/" and len(right) == 1
-            if is_ratio or (self._terms(node) == left and right != {"1"}):
-                means = " + ".join(self.aliases.reveal(term) for term in sorted(self._terms(node)))
+            if _sign(node) == "/" or (self._terms(node) == left and right != {"1"}):
+                terms = sorted(self._terms(node), key=lambda term: (term.count(":"), term))
+                means = " + ".join(map(self.aliases.reveal, terms))
                 text = self._written(node)
                 yield f"In a formula, {text} means {means}. For arithmetic, write I({text})."
 
