@@ -53,6 +53,5 @@ def _any_at_all(adviser: Adviser) -> list[Remedy]:
     """For when no family with a part for the zeros will do, as with successes in trials."""
     changed = adviser.specification.for_any_above_zero()
     advice = "If some rows could never have had a count, model first whether there is any."
-    code = f"{changed.code('any_at_all')}
-gk.coefficient_table(any_at_all)"
+    code = f"{changed.code('any_at_all')}\ngk.coefficient_table(any_at_all)"
     return [Remedy(advice, code, specification=changed)] if changed.fitted else []
