@@ -24,7 +24,7 @@ from .checks.white import white_test
 from .checks.zeros import zeros_test
 from .diagnosis.battery import add_to_check, remove_from_check
 from .errors import GofkitError, GofkitWarning, NotApplicable
-from .models import Family, Model, compare, custom_model, fit
+from .models import Family, Model, compare, custom_model, fit, simulated_model
 from .report import Report, check
 from .results import Result
 from .robust.bootstrap import bootstrap
@@ -84,6 +84,7 @@ __all__ = [
     "read_table",
     "remove_from_check",
     "report",
+    "simulated_model",
     "simulation_test",
     "studies",
     "stute_zhu_test",

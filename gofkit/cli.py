@@ -63,6 +63,11 @@ def check(
     trials: Annotated[str | None, option("COLUMN", "The binomial's number of trials.")] = None,
     exposure: Annotated[str | None, option("COLUMN", "What the mean is proportional to.")] = None,
     offset: Annotated[str | None, option("COLUMN", "A known term of the linear predictor.")] = None,
+    weights: Annotated[str | None, option("COLUMN", "What divides each row's variance.")] = None,
+    frequencies: Annotated[str | None, option("COLUMN", "How many rows each stands for.")] = None,
+    dispersion: Annotated[str | None, option("TERMS", 'What the spread follows: "~ x".')] = None,
+    zeros: Annotated[str | None, option("TERMS", 'What the share of zeros follows: "~ x".')] = None,
+    zero_link: Annotated[str | None, option("NAME", "That share's link, if not logit.")] = None,
     seed: Annotated[int | None, option("N", "Gives the same p-values every time.", min=0)] = None,
     resamples: Annotated[int, option("N", "How many data sets to simulate.", min=39)] = 999,
     output: Annotated[
@@ -116,7 +121,9 @@ def check(
         )
     else:
         data = gk.datasets.load(file)
-    extras = {"trials": trials, "exposure": exposure, "offset": offset}
+    extras = {"trials": trials, "exposure": exposure, "offset": offset, "weights": weights}
+    extras |= {"frequencies": frequencies, "dispersion": dispersion}
+    extras |= {"zeros": zeros, "zero_link": zero_link}
     model = gk.fit(formula, data, family=family, link=link, **extras)
     report = gk.check(model, n_resamples=resamples, rng=seed)
     report = replace(report, source=path.name, read_options=options)

@@ -68,11 +68,12 @@ def _can_be_zero(model: RegressionModel) -> bool:
     return not any(rows.any() for rows, _, _ in faults)
 
 
-ANY_MODEL = "ios_test applies to any model."
+ANY_MODEL = "ios_test applies to any likelihood, and gofkit.check to any model."
 
 # The broad abilities.
 REFIT = Ability("refit", "refits to new responses", lambda model: True)
 LOG_DENSITY = Ability("log_density", "each row's log density", lambda model: True)
+SIMULATIONS = Ability("simulations", "a model from simulated_model", lambda model: False)
 MOMENTS = Ability(
     "moments", "each row's mean and variance", of_regression(lambda model: True), ANY_MODEL
 )
@@ -119,7 +120,7 @@ MULTIVARIATE_NORMAL = Ability(
 NOT_BINARY = Ability(
     "not_binary",
     "a response that is not binary",
-    lambda model: not getattr(model, "is_binary", False),
+    lambda model: not model.is_binary,
     "Use hosmer_lemeshow_test, or group equal rows and give trials.",
     "A binary response's mean fixes its whole distribution.",
 )
@@ -142,6 +143,7 @@ NO_ZERO_PART = Ability(
     of_regression(lambda model: not model.family.has_zero_part),
     reason="The {family} family fits a share of zeros to the data.",
 )
+ETA_FIXES_MEAN = replace(NO_ZERO_PART, name="eta_fixes_mean")
 TIED_VARIANCE = Ability(
     "tied_variance",
     "a family with no free scale",

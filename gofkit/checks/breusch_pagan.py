@@ -8,10 +8,10 @@ import numpy as np
 from gofkit.arrays import Array
 from gofkit.checks.abilities import (
     COVARIATES,
+    ETA_FIXES_MEAN,
     FREE_VARIANCE,
     LINEAR,
     MOMENTS,
-    NO_ZERO_PART,
     REGRESSION,
     require,
 )
@@ -136,7 +136,7 @@ class Spread(Statistic):
         return lagrange_multiplier(squares, np.array(explained)).T
 
     def _fit(self, fits: Fits) -> Array:
-        return fits.eta if NO_ZERO_PART.holds(self.model) else fits.mean
+        return fits.eta if ETA_FIXES_MEAN.holds(self.model) else fits.mean
 
     def _rest(self, values: Array) -> Array:
         values = values - values.mean(axis=1, keepdims=True)

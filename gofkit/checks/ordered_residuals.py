@@ -8,8 +8,8 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.checks.abilities import (
+    ETA_FIXES_MEAN,
     MOMENTS,
-    NO_ZERO_PART,
     REGRESSION,
 )
 from gofkit.checks.grouping import Ranking, equal_variance_groups, group_sums, rank
@@ -25,7 +25,7 @@ class FittedOrder:
     """The rows in the order of their linear predictors, if those fix their means, or else these."""
 
     def __init__(self, model: Model) -> None:
-        self.by_eta = NO_ZERO_PART.holds(model)
+        self.by_eta = ETA_FIXES_MEAN.holds(model)
         self.own, self.is_frozen = self.of(model.fits), model.nobs > MANY_ROWS
         free = model.design.basis.n_columns if isinstance(model, RegressionModel) else 1
         self.can_be_wrong = self.own.starts_run.sum() > free

@@ -9,8 +9,9 @@ from scipy import ndimage, special
 from gofkit.arrays import Array
 from gofkit.checks.quantile_residuals import normal_scores
 from gofkit.errors import GofkitError, NotApplicable
-from gofkit.models import Fits, RegressionModel
+from gofkit.models import Fits, Model, RegressionModel
 from gofkit.models.fitting.closed_forms import Linear
+from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import check_fraction, check_resamples, own_stream
 
@@ -18,8 +19,10 @@ MOST_RANKS = 600  # A Q-Q plot cannot show more points than this apart.
 TREND_CELLS = 200
 
 
-def has_residual(model: RegressionModel) -> Array:
+def has_residual(model: Model) -> Array:
     """Flag the rows that have one. A row of leverage 1 is fitted exactly, whatever its response."""
+    if not isinstance(model, RegressionModel):
+        return np.ones(model.nobs, dtype=bool)
     free = ~model.design.basis.fitted_exactly
     if not free.any():
         raise NotApplicable(
@@ -36,6 +39,8 @@ def normal_residuals(fits: Fits, rng: np.random.Generator) -> Array:
     quantile residuals of Dunn and Smyth (1996): the fitted cdf at the response, on the normal
     scale. For a discrete response that is a random point in the jump of the cdf.
     """
+    if not isinstance(fits.likelihood, Regression):
+        return normal_scores(*fits.tails(rng))
     basis = fits.regression.basis
     free = ~basis.fitted_exactly
     if isinstance(fits.likelihood, Linear):
@@ -44,9 +49,9 @@ def normal_residuals(fits: Fits, rng: np.random.Generator) -> Array:
     return normal_scores(*fits.tails(rng))[:, free]
 
 
-def observed_residuals(model: RegressionModel, rng: np.random.Generator) -> Array:
+def observed_residuals(model: Model, rng: np.random.Generator) -> Array:
     """The `normal_residuals` of the data themselves."""
-    if model.family.discrete:
+    if not isinstance(model, RegressionModel) or model.family.has_atoms:
         rng = own_stream(rng)
     return normal_residuals(model.fits, rng)[0]
 
@@ -72,7 +77,7 @@ class Envelope(NamedTuple):
 
 
 def envelope(
-    model: RegressionModel, n_resamples: int, confidence_level: float, rng: np.random.Generator
+    model: Model, n_resamples: int, confidence_level: float, rng: np.random.Generator
 ) -> Envelope:
     """A band that holds *all* the sorted residuals of a true model, with this probability.
 
@@ -91,7 +96,9 @@ def envelope(
         lambda fits: np.sort(normal_residuals(fits, for_randomising))[:, ranks],
         n_resamples,
         rng,
-    ).reshape(n_resamples, -1)
+    )
+    n_resamples = len(simulated)
+    simulated = simulated.reshape(n_resamples, -1)
     simulated = simulated[np.isfinite(simulated).all(axis=1)]
     kept = int(np.ceil(confidence_level * (len(simulated) + 1) - 1e-9))
     if kept > len(simulated):

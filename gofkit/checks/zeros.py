@@ -112,19 +112,12 @@ class ExcessZeros(Zeros):
 
 def excess(fits: Fits) -> Array:
     """The statistic z."""
-    chances = chance_of(0, fits)
+    chances = fits.chance_of(0)
     difference = (fits.responses == 0).sum(axis=1) - chances.sum(axis=1)
     return difference / np.sqrt(np.maximum((chances * (1 - chances)).sum(axis=1), 1e-12))
 
 
-def chance_of(count: int, fits: Fits) -> Array:
-    """Each row's fitted chance of this count. It is 0 where there are fewer trials."""
-    family, at = fits.regression.family, fits.predictors
-    possible = count <= at.trials if family.has_trials else True
-    return np.broadcast_to(family.mass(count * possible, at) * possible, fits.responses.shape)
-
-
 def small_counts(model: Model) -> pd.DataFrame:
     counts = pd.RangeIndex(min(COUNTS_SHOWN, int(model.response.max()) + 1), name="count")
-    rows = [((model.response == k).sum(), chance_of(k, model.fits).sum()) for k in counts]
+    rows = [((model.response == k).sum(), model.fits.chance_of(k).sum()) for k in counts]
     return pd.DataFrame(rows, index=counts, columns=["observed", "expected"])

@@ -13,10 +13,12 @@ from gofkit.checks.abilities import (
     MOMENTS,
     NOT_BINARY,
     REGRESSION,
+    SIMULATIONS,
     Ability,
     first_lacking,
 )
 from gofkit.checks.breusch_pagan import Spread
+from gofkit.checks.covariate_trends import CovariateTrends
 from gofkit.checks.curvature import Curvature
 from gofkit.checks.edf import AndersonDarling
 from gofkit.checks.interaction import Interactions
@@ -40,6 +42,7 @@ from gofkit.options import Seed, check_choice, check_resamples, generator
 
 BATTERY: tuple[type[Statistic], ...] = (
     *(GroupedResiduals, CumulativeResiduals, Curvature, LinkBesideCurvature, Interactions),
+    CovariateTrends,
     *(Dispersion, Spread),
     ExcessZeros,
     *(AndersonDarling, Skewness, Kurtosis, MardiaSkewness, MardiaKurtosis),
@@ -48,7 +51,12 @@ BATTERY: tuple[type[Statistic], ...] = (
 ADDED: dict[str, type[Statistic]] = {}  # the user's own, by name
 FEWEST_RESAMPLES = 39  # with fewer, no two-sided p-value can reach 0.05
 SPARE_ROWS = 2
-LONGER_NAMES = ("Curvature in ", "Spread against ", "IOS (")  # how the battery's other rows begin
+LONGER_NAMES = (
+    "Curvature in ",
+    "Trend in ",
+    "Spread against ",
+    "IOS (",
+)  # how the battery's other rows begin
 INDEPENDENCE = (
     "The report cannot know which rows are neighbours in time or space, or share a cluster. If "
     "some are, plot the residuals in that order, and use cluster-robust standard errors."
@@ -136,6 +144,7 @@ def diagnose(given: Any, n_resamples: int, rng: Seed) -> Diagnosis:
 
     observed = compute(model.fits)[0]
     null = parametric_bootstrap(model, compute, n_resamples, for_responses)
+    n_resamples = len(null)  # fewer, if the model came with only so many simulations
     null = _refitted(null.reshape(n_resamples, -1))
     known = np.isfinite(observed) & (np.isfinite(null).sum(axis=0) >= FEWEST_RESAMPLES / 2)
     not_run |= {
@@ -209,6 +218,8 @@ def _why_not(
     told = {kind.heading or kind.name for kind, ability in lacking.items() if ability is None}
     headings: dict[str, list[str]] = {}
     for kind, ability in lacking.items():
+        if ability is SIMULATIONS:  # a stand-in for tests that this model has
+            continue
         if ability and (heading := kind.heading or kind.name) not in told:
             told.add(heading)
             headings.setdefault(ability.why_not(model), []).append(heading)

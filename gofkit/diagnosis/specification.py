@@ -17,9 +17,9 @@ from gofkit.checks.covariates import Covariate, Omitted, in_code
 from gofkit.errors import GofkitError
 from gofkit.models import Model, RegressionModel, as_model, as_regression, fit
 from gofkit.models.families import FAMILIES, Family, find_family
-from gofkit.models.formulas.code import to_python
 from gofkit.models.formulas.left_side import response_codes
 from gofkit.models.formulas.names import Aliases, quote
+from gofkit.models.formulas.operators import to_python
 from gofkit.models.formulas.syntax import sides, split
 
 DEFAULT_FAMILY = signature(fit).parameters["family"].default
@@ -123,6 +123,7 @@ class Specification:
         """Terms for a parameter that the new family lacks are left behind."""
         new = find_family(family)
         lacks = {"dispersion", "zeros"} - {each.option for each in new.parameters}
+        lacks |= {"zero_link"} if "zeros" in lacks else set()
         options = {key: value for key, value in self.options.items() if key not in lacks}
         link = None if link == new.link.name else link
         return replace(self, family=family, link=link, options=options)
@@ -227,7 +228,7 @@ def specification_of(model: RegressionModel, table_code: str = USERS_TABLE) -> S
         with suppress(GofkitError):  # another library's formula may be none of ours
             response, right = sides(model.formula)
             table, terms = model.rows.table, signed_terms(right)
-            options = named | model.part_formulas
+            options = named | model.part_formulas | family.zero_link_option
             if family.weights_are_exposure and "weights" in options:  # its relatives take none
                 options["exposure"] = options.pop("weights")
                 response = f"I({response} * {in_code(quote(options['exposure']))})"
@@ -238,6 +239,7 @@ def specification_of(model: RegressionModel, table_code: str = USERS_TABLE) -> S
     response, *covariates = _plain_names(model)
     terms = tuple(covariates if model.design.intercept is not None else ["0", *covariates])
     options = {role: role for role in ROLES if role in table} | _other_parts(model)[0]
+    options |= family.zero_link_option
     renamed = dict(zip(model.design.covariates, covariates, strict=True))
     return Specification(
         response, terms or ("1",), table, name, link, options, MODEL_TABLE, renamed
@@ -262,7 +264,8 @@ def _is_same_model(again: Model | None, model: Model) -> bool:
 
 def _other_parts(model: RegressionModel) -> tuple[dict[str, str], dict[str, Array]]:
     """The formulas for ``dispersion`` and ``zeros``, and their columns in `model_table`."""
-    formulas, columns = {}, {}
+    formulas: dict[str, str] = {}
+    columns: dict[str, Array] = {}
     parts = zip(model.family.parameters, model.other_designs, model.likelihood.others, strict=False)
     for parameter, design, part in parts:
         option = parameter.option

@@ -4,7 +4,7 @@ families    the distributions of a response, and their links
 formulas    from a formula and a table to a response and a design matrix
 fitting     the batched solver, leave-one-out and the parametric bootstrap
 summaries   what is read from a fit
-outside     statsmodels results, and likelihoods of the user's own
+outside     statsmodels results, likelihoods of the user's own, and any tool's simulations
 """
 
 from gofkit.models.families import Family
@@ -14,6 +14,7 @@ from gofkit.models.fitting.from_formula import fit
 from gofkit.models.model import Model, RegressionModel
 from gofkit.models.outside.adapter import as_linear, as_model, as_regression
 from gofkit.models.outside.custom import custom_model
+from gofkit.models.outside.simulated import simulated_model
 from gofkit.models.summaries.comparison import compare
 
 __all__ = [
@@ -28,4 +29,5 @@ __all__ = [
     "custom_model",
     "fit",
     "fit_arrays",
+    "simulated_model",
 ]

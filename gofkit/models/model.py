@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,8 @@ ONE_AT_A_TIME = "Fit each response alone, which gives the same coefficients."
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Model:
     """A model fitted by maximum likelihood. `fit` and `custom_model` make one.
+
+    That of `simulated_model` has fitted means, but no parameters or likelihood.
 
     Attributes
     ----------
@@ -54,6 +56,7 @@ class Model:
     formula: str | None = None
     notes: tuple[str, ...] = ()
     means: pd.Series | pd.DataFrame | None = None
+    batch_type: ClassVar[type[Fits]] = Fits
 
     @property
     def fitted(self) -> pd.Series | pd.DataFrame | None:
@@ -158,7 +161,8 @@ class Model:
     @cached_property
     def fits(self) -> Fits:
         """This fit, as a batch of one."""
-        return Fits(self.likelihood, self.response[None], self.theta[None], np.ones(1, dtype=bool))
+        converged = np.ones(1, dtype=bool)
+        return self.batch_type(self.likelihood, self.response[None], self.theta[None], converged)
 
     def simulate(self, size: int = 1, *, rng: Seed = None) -> Array:
         """Draw `size` new responses from the fit, one to a row of the array returned.
@@ -175,16 +179,25 @@ class Model:
         if weights is not None:
             responses, weights = np.broadcast_arrays(responses, weights.astype(float, copy=False))
         theta, converged = self.likelihood.fit(responses, self._start, weights)
-        return Fits(self.likelihood, responses, theta, converged, weights)
+        return self.batch_type(self.likelihood, responses, theta, converged, weights)
 
     def refit_to_limit(self, responses: Array) -> Fits:
         """As `refit`, for a test of fit: a factor level with no events is then no failure."""
         theta, converged = self.likelihood.fit_to_limit(responses, self._start)
-        return Fits(self.likelihood, responses, theta, converged)
+        return self.batch_type(self.likelihood, responses, theta, converged)
 
     @property
     def _start(self) -> Array:
         return self.theta if self.start is None else self.start
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether this is the normal linear model, for y or for log(y)."""
+        return isinstance(self.likelihood, Linear)
+
+    @property
+    def is_binary(self) -> bool:
+        return False
 
     @property
     def is_multivariate(self) -> bool:
@@ -244,13 +257,8 @@ class RegressionModel(Model):
         return pd.Series(self.response - self.fits.mean[0], index=self.index, name="residual")
 
     @property
-    def is_linear(self) -> bool:
-        """Whether this is the normal linear model, for y or for log(y)."""
-        return isinstance(self.likelihood, Linear)
-
-    @property
     def is_least_squares(self) -> bool:
-        """Whether this is that model, with weights or without."""
+        """Whether this is the normal linear model, with weights or without."""
         return isinstance(self.likelihood, Linear | WeightedLinear)
 
     @cached_property
@@ -289,5 +297,6 @@ class RegressionModel(Model):
     def title(self) -> str:
         subject = self.formula or self.response_name
         extras = "".join(f", {role} {name or 'given'}" for role, name in self.extras.items())
-        extras += "".join(f", {option} {terms}" for option, terms in self.part_formulas.items())
+        parts = self.part_formulas | self.family.zero_link_option
+        extras += "".join(f", {option} {value}" for option, value in parts.items())
         return f"{self.family_name} model ({self.family.link.name} link{extras}): {subject}"

@@ -11,11 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gofkit.arrays import Array
+from gofkit.checks.abilities import CDF, MOMENTS, REGRESSION, require
 from gofkit.checks.influence import influence
 from gofkit.checks.ios import observed_contributions
 from gofkit.checks.residuals import envelope, has_residual, is_far_out, observed_residuals
 from gofkit.errors import GofkitError, GofkitWarning
-from gofkit.models import RegressionModel, as_regression
+from gofkit.models import Model, as_regression
 from gofkit.options import Seed, check_count, generator
 from gofkit.plots import residual_panels as panels
 from gofkit.plots.horizontal_axis import horizontal_axis
@@ -24,6 +25,8 @@ from gofkit.plots.leverage_panel import draw_leverage
 from gofkit.plots.style import STYLE, new_panels
 
 __all__ = ["diagnostics", "histogram", "leverage", "qq", "residuals"]
+
+REQUIRES = (MOMENTS, CDF)
 
 
 def residuals(
@@ -66,7 +69,7 @@ def residuals(
     >>> gk.plots.residuals(model, "operating_days").get_xlabel()
     'operating_days'
     """
-    model = as_regression(model, "A residual plot")
+    model = require(model, "A residual plot", REQUIRES)
     check_count("n_labels", n_labels, minimum=0)
     free = has_residual(model)
     values, kind, name = horizontal_axis(model, against, kind, free)
@@ -109,7 +112,7 @@ def histogram(model: Any, *, rng: Seed = None, ax: Axes | None = None) -> Axes:
     >>> gk.plots.histogram(model).get_xlabel()
     'quantile residual'
     """
-    model = as_regression(model, "A histogram of residuals")
+    model = require(model, "A histogram of residuals", REQUIRES)
     free, values = has_residual(model), observed_residuals(model, generator(rng))
     ax = ax or new_panels()[0]
     panels.draw_histogram(ax, values)
@@ -150,7 +153,7 @@ def qq(
     >>> gk.plots.qq(model, rng=1).get_ylabel()
     'standardized residual'
     """
-    model = as_regression(model, "A Q-Q plot")
+    model = require(model, "A Q-Q plot", REQUIRES)
     check_count("n_labels", n_labels, minimum=0)
     free = has_residual(model)
     if n_resamples is None:
@@ -210,7 +213,8 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
 
     None of the four looks at a group, at time, or at a variable that the model leaves out. For
     those, call `residuals` with `against`. A model with a part for the zeros has no leverage, so
-    its last panel shows each row's contribution to the asymptotic IOS.
+    its last panel shows each row's contribution to the asymptotic IOS. That of a
+    `simulated_model` shows the residuals against its first covariate, or in the rows' order.
 
     Parameters
     ----------
@@ -224,7 +228,7 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
     >>> len(gk.plots.diagnostics(model, rng=1).axes)
     4
     """
-    model = as_regression(model, "A panel of diagnostic plots")
+    model = require(model, "A panel of diagnostic plots", REQUIRES)
     seed = int(generator(rng).integers(2**63))  # One seed, so the panels show the same residuals.
     with mpl.rc_context(STYLE):
         figure, axes = plt.subplots(2, 2, figsize=(9.2, 7))
@@ -232,7 +236,10 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
             residuals(model, rng=seed, ax=axes[0, 0])
             qq(model, n_resamples=n_resamples, rng=seed, ax=axes[0, 1])
             histogram(model, rng=seed, ax=axes[1, 0])
-            if model.family.has_zero_part:
+            if not REGRESSION.holds(model):
+                against = next(iter(model.rows.table), pd.RangeIndex(model.nobs))
+                residuals(model, against, rng=seed, ax=axes[1, 1])
+            elif model.family.has_zero_part:
                 shares = pd.Series(observed_contributions(model, "asymptotic"), model.index)
                 draw_contributions(axes[1, 1], shares, model.n_params)
             else:
@@ -243,7 +250,7 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
     return figure
 
 
-def _residual_name(model: RegressionModel) -> str:
+def _residual_name(model: Model) -> str:
     return "standardized residual" if model.is_linear else "quantile residual"
 
 
@@ -260,7 +267,7 @@ def _add_legend(ax: Axes) -> None:
         ax.legend(**panels.LEGEND)
 
 
-def _left_out(model: RegressionModel, free: Array) -> list[str]:
+def _left_out(model: Model, free: Array) -> list[str]:
     lines = []
     if len(model.dropped):
         lines.append(f"Rows dropped for missing values: {len(model.dropped):,}.")

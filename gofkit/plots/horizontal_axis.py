@@ -6,8 +6,9 @@ import pandas as pd
 from pandas.api import types
 
 from gofkit.arrays import Array
+from gofkit.checks.trends import fitted_axis
 from gofkit.errors import GofkitError
-from gofkit.models import RegressionModel
+from gofkit.models import Model, RegressionModel
 from gofkit.options import check_choice
 from gofkit.tables.rows import as_numbers
 
@@ -15,7 +16,7 @@ KINDS = ("points", "groups", "time")
 
 
 def horizontal_axis(
-    model: RegressionModel, against: Any, kind: str | None, shown: Array
+    model: Model, against: Any, kind: str | None, shown: Array
 ) -> tuple[pd.Series, str, str]:
     """The values in the rows shown, the kind of plot, and the name for the axis."""
     values = _find(model, against)[shown]
@@ -44,15 +45,14 @@ def horizontal_axis(
     return values, kind, name
 
 
-def _find(model: RegressionModel, against: Any) -> pd.Series:
+def _find(model: Model, against: Any) -> pd.Series:
     if against is None:
-        if model.family.has_trials:
-            return (model.fitted / model.likelihood.trials).rename("fitted probability")
-        return model.fitted.rename(f"fitted {model.response_name}")
-    table, columns = model.rows.table, model.design.columns
+        label, values = fitted_axis(model)
+        return pd.Series(values, model.index, name=label.replace("value", model.response_name))
+    table = model.rows.table
     if isinstance(against, str) and against not in table.columns:
-        if against in columns:
-            values = model.design.matrix[:, columns.index(against)]
+        if isinstance(model, RegressionModel) and against in model.design.columns:
+            values = model.design.matrix[:, model.design.columns.index(against)]
             return pd.Series(values, index=model.index, name=against)
         if against in table.index.names:
             against = table.index.get_level_values(against)

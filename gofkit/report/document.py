@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from gofkit.checks.abilities import LOG_DENSITY
 from gofkit.diagnosis.diagnosis import LEVEL
 from gofkit.diagnosis.finding import CHAPTERS, Finding, Sketch
 from gofkit.diagnosis.specification import USERS_TABLE
@@ -58,7 +59,8 @@ def blocks(report: Wording) -> Iterator[Block]:
     model = report.model
     source = f" of {report.source}" if report.source else ""
     yield Heading("Goodness-of-fit report", 1)
-    yield Paragraph(f"The {in_words(model)}. Fitted to {model.nobs:,} rows{source}.", role="aside")
+    verb = "Fitted to" if LOG_DENSITY.holds(model) else "Checked on"
+    yield Paragraph(f"The {in_words(model)}. {verb} {model.nobs:,} rows{source}.", role="aside")
     matters = any(finding.effect.grade != "trivial" for finding in report.findings)
     yield Paragraph(report.explanation, report.headline, "alarm" if matters else "calm")
     yield from (Paragraph(note, "Note.") for note in report.notes)
@@ -73,7 +75,8 @@ def blocks(report: Wording) -> Iterator[Block]:
         yield Heading("The residuals")
         yield _figure(sketches)
     yield from _tests(report)
-    yield from _coefficients(report)
+    if LOG_DENSITY.holds(model):
+        yield from _coefficients(report)
     yield Heading("Methods")
     yield Paragraph(report.methods)
     yield from (Paragraph(text, role="aside") for text in references(report))

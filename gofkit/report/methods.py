@@ -1,8 +1,6 @@
 """The methods paragraph, and the works that it cites."""
 
-from gofkit.checks.abilities import (
-    family_in_words,
-)
+from gofkit.checks.abilities import REFIT, SIMULATIONS, family_in_words
 from gofkit.checks.statistic import Statistic
 from gofkit.diagnosis.diagnosis import Diagnosis
 from gofkit.display import format_pvalue
@@ -20,13 +18,16 @@ def methods_paragraph(report: Diagnosis, version: str) -> str:
     lost = len(model.dropped)
     dropped = f", after dropping {lost:,} with missing values" if lost else ""
     failed = f" ({report.n_failed:,} refits failed and were left out)" if report.n_failed else ""
+    fitted = f"We fitted by maximum likelihood the {in_words(model)}, to"
+    if SIMULATIONS.holds(model):
+        fitted = f"We simulated from a model for {model.response_name}, and compared that with"
+    refits = f"with the model refitted to each{failed}" if REFIT.holds(model) else "with no refits"
     return (
-        f"We fitted by maximum likelihood the {in_words(model)}, "
-        f"to {model.nobs:,} observations{dropped}. We assessed its fit with gofkit "
-        f"{version}, using {counted(len(table), 'statistic')}: "
-        f"{statistics}.{_variants(model)} Each was computed on the data and on the same {report.n_resamples:,} "
-        f"responses simulated from the fitted model (seed {report.seed}), with the model refitted "
-        f"to each{failed}. The p-values were adjusted for multiple testing by the step-down "
+        f"{fitted} {model.nobs:,} observations{dropped}. We assessed its fit with gofkit "
+        f"{version}, using {counted(len(table), 'statistic')}: {statistics}.{_variants(model)} "
+        f"Each was computed on the data and on the same {report.n_resamples:,} responses simulated "
+        f"from the fitted model (seed {report.seed}), {refits}. "
+        "The p-values were adjusted for multiple testing by the step-down "
         "minimum-p method (Westfall and Young, 1993). The overall p-value was "
         f"{format_pvalue(report.pvalue)}."
     )

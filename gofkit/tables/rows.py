@@ -1,6 +1,6 @@
 """Which of the user's rows a model uses, and how to line other values up with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from gofkit.errors import GofkitError, name_rows, suggestion, warn
 from gofkit.options import dimensions
 
 FROM_ARRAYS = "This model was fitted from arrays, so give {role} as an array too."
+MOST_REPEATED_ROWS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,22 @@ class Rows:
     @property
     def dropped(self) -> pd.Index:
         return self.table.index[~self.used]
+
+    def repeated(self, frequencies: pd.Series) -> "Rows":
+        """With each used row standing for so many."""
+        counts = snap_to_whole(as_numbers(frequencies, "frequencies"))
+        if (wrong := (counts < 0) | (counts % 1 != 0)).any():
+            raise GofkitError(
+                f"frequencies must be whole numbers of at least 0, but is {counts[wrong][0]:g} in "
+                f"{self.name(wrong)}. If they are each row's precision, give them as weights."
+            )
+        if not 0 < counts.sum() <= MOST_REPEATED_ROWS:
+            raise GofkitError(
+                f"The frequencies add up to {counts.sum():,.0f}, and must add up to between 1 and "
+                f"{MOST_REPEATED_ROWS:,}. For a table of counts, model the counts themselves, "
+                "with family='poisson', or with family='binomial' and trials."
+            )
+        return replace(self, frequencies=counts.astype(np.intp))
 
     def name(self, flagged: Array) -> str:
         """Name, by their labels, the model's rows that are flagged."""

@@ -25,8 +25,6 @@ DATA["s"], DATA["f"] = rng.integers(1, 9, (2, 60))
 X = sm.add_constant(DATA[["x"]])
 F, L = sm.families, sm.families.links
 QUIET = {"disp": 0, "method": "newton"}
-# Editing a table in place is the slip under test.
-pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
 
 FITS = {
     "ols": lambda: smf.ols("y ~ x + g", DATA).fit(),
@@ -48,7 +46,10 @@ FITS = {
     "glm inverse gaussian": lambda: sm.GLM(DATA["y"], X, F.InverseGaussian()).fit(),
     "glm gaussian": lambda: sm.GLM(DATA["y"], X).fit(),
 }
-pytestmark = pytest.mark.filterwarnings("ignore:.*does not respect the domain")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*does not respect the domain",
+    "ignore:The inplace keyword",  # editing a table in place is the slip under test
+)
 
 
 @pytest.mark.parametrize("name", FITS)
@@ -94,12 +95,11 @@ def poisson(**options):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: sm.WLS(DATA["y"], X, weights=DATA["t"]).fit(), "weights.*WLS"),
-        (lambda: poisson(freq_weights=DATA["s"]).fit(), "freq_weights"),
-        (lambda: poisson(var_weights=DATA["t"]).fit(), "var_weights"),
+        (lambda: sm.GLS(DATA["y"], X, sigma=DATA["t"]).fit(), "sigma.*GLS"),
+        (lambda: poisson(freq_weights=DATA["t"]).fit(), "whole numbers"),
+        (lambda: poisson(var_weights=DATA["t"]).fit(), "exposure of a rate"),
         (lambda: poisson().fit(scale="X2"), "scale.*negative_binomial"),
         (lambda: sm.GLM(DATA["y"], X).fit(scale=2.0), r"scale \(here 2\)"),
-        (lambda: poisson().fit(cov_type="HC0"), "cov_type='HC0'"),
         (lambda: poisson().fit_constrained("x = 0"), "fit_constrained"),
         (lambda: sm.OLS(DATA["y"], X).fit_regularized(alpha=1), "fit_regularized"),
         (lambda: sm.Logit(DATA["b"], X).fit_regularized(alpha=1, disp=0), "fit_regularized"),

@@ -50,7 +50,8 @@ class Aspect(ABC):
 
     def look(self) -> list[Remedy]:
         """The advice of last resort."""
-        code = "gk.plots.diagnostics(model)" if self.adviser else "gk.quantile_residuals(model)"
+        can_plot = MOMENTS.holds(self.model)
+        code = "gk.plots.diagnostics(model)" if can_plot else "gk.quantile_residuals(model)"
         return [Remedy("Study the residuals, and ask what the model leaves out.", code)]
 
 

@@ -9,6 +9,7 @@ from gofkit.checks.abilities import (
     LINEAR,
     MOMENTS,
 )
+from gofkit.checks.covariate_trends import CovariateTrends
 from gofkit.checks.covariates import Omitted
 from gofkit.checks.curvature import Curvature
 from gofkit.checks.interaction import Interactions
@@ -46,6 +47,8 @@ class Mean(Aspect):
         if INTERACTIONS in observed:
             products = self.statistics[Interactions].added.products
             excess[INTERACTIONS] = observed[INTERACTIONS] - len(products)
+        if trends := self.statistics.get(CovariateTrends):
+            excess |= {name: observed[name] - trends.bases[name].shape[1] for name in trends.rows}
         remedies, scales = [], []
         if adviser := self.adviser:
             scales = adviser.best(self._other_scales(adviser))
@@ -118,6 +121,9 @@ class Mean(Aspect):
             product = self.statistics[Interactions].strongest()
             headline = "The effect of {} depends on {}".format(*(p.name for p in product.parts))
             return headline, product.label, product.values
+        if (trends := self.statistics.get(CovariateTrends)) and test in trends.rows:
+            name, label, values = trends.direction(test)
+            return f"The residuals follow {name}", label, values
         return "The mean has the wrong shape", *fitted_axis(self.model)
 
 

@@ -40,7 +40,7 @@ class Variance(Aspect):
         groups = equal_groups(x)
         sketch = Sketch(
             "spread",
-            f"The size of the {residual_name(model)}s against {label}, beside the model's value of 1.",
+            f"The size of the {residual_name(model)}s against {label}. The model's is 1.",
             {
                 "x": x,
                 "y": np.sqrt(squares),

@@ -1,6 +1,6 @@
 """Are there more zeros than the model expects?"""
 
-from gofkit.checks.zeros import chance_of, excess, small_counts
+from gofkit.checks.zeros import excess, small_counts
 from gofkit.diagnosis.adviser import Adviser
 from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
 from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, grade
@@ -14,7 +14,7 @@ class Zeros(Aspect):
 
     def explain(self, evidence: Evidence) -> Finding:
         model = self.model
-        chances, is_zero = chance_of(0, model.fits)[0], model.response == 0
+        chances, is_zero = model.fits.chance_of(0)[0], model.response == 0
         share = float(is_zero.mean() - chances.mean())
         remedies = self._remedies(self.adviser) if self.adviser else self.look()
         return Finding(

@@ -1,6 +1,8 @@
 """What a family of response distributions must supply, and the safe defaults for the rest."""
 
 from abc import ABC, abstractmethod
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from gofkit.options import check_choice
 # As a share of the change that one row can detect. It balances the error of a central difference
 # against rounding.
 DIFFERENCE_STEP = 1e-4
+ZERO_LINKS = ("logit", "probit", "cloglog", "loglog")
 
 
 class Family(ABC):
@@ -92,6 +95,22 @@ class Family(ABC):
                 f"It takes {listing(self.links, most=10)}."
             )
         self.link = LINKS[link]
+
+    def with_zero_link(self, link: str) -> "Family":
+        """The same family, with this link from the zeros' terms to their share."""
+        check_choice("zero_link", link, ZERO_LINKS)
+        changed = copy(self)
+        changed.parameters = tuple(
+            replace(each, link=link, predictor=f"{link}_zero") if each.option == "zeros" else each
+            for each in self.parameters
+        )
+        return changed
+
+    @property
+    def zero_link_option(self) -> dict[str, str]:
+        """What `fit` must be told, if that link is not the usual one."""
+        link = next((each.link for each in self.parameters if each.option == "zeros"), "logit")
+        return {} if link == "logit" else {"zero_link": link}
 
     @property
     def label(self) -> str:

@@ -31,7 +31,7 @@ class Fits:
     def __getitem__(self, which: Array | slice) -> "Fits":
         weights = None if self.weights is None else self.weights[which]
         parts = self.responses[which], self.theta[which], self.converged[which], weights
-        return Fits(self.likelihood, *parts)
+        return type(self)(self.likelihood, *parts)
 
     @property
     def loglik(self) -> Array:
@@ -97,6 +97,12 @@ class Fits:
     @cached_property
     def pearson_residuals(self) -> Array:
         return self.residuals / np.sqrt(self.variance)
+
+    def chance_of(self, count: int) -> Array:
+        """Each row's fitted chance of this count. It is 0 where there are fewer trials."""
+        family, at = self.regression.family, self.predictors
+        possible = count <= at.trials if family.has_trials else True
+        return self._full(family.mass(count * possible, at) * possible)
 
     def _full(self, values: Array) -> Array:
         return np.broadcast_to(values, self.responses.shape)

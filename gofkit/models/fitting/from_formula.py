@@ -35,6 +35,7 @@ def fit(
     frequencies: Any = None,
     dispersion: str | None = None,
     zeros: str | None = None,
+    zero_link: str | None = None,
 ) -> Model:
     """Fit a regression model by maximum likelihood.
 
@@ -76,6 +77,8 @@ def fit(
     zeros : str, optional
         For a zero-inflated or hurdle family, the terms of the logit of the share of zeros. By
         default they are those of the mean.
+    zero_link : {"logit", "probit", "cloglog", "loglog"}, optional
+        Another link for that share.
 
     Returns
     -------
@@ -98,11 +101,18 @@ def fit(
     extras = with_each_row(given, data)
     if isinstance(family, str) and family == MULTIVARIATE:
         unwanted = given | parts | not_none(link=None if link == "identity" else link)
+        unwanted |= not_none(zero_link=zero_link)
         if role := next((role for role in unwanted if role != "frequencies"), None):
             raise GofkitError(f"The {MULTIVARIATE} family takes no {role}. Leave it out.")
         return _fit_multivariate(formula, parse(formula, data, extras))
     chosen = find_family(family, link)
     _check_parts(chosen, parts)
+    if zero_link is not None:
+        if not chosen.has_zero_part:
+            raise GofkitError(
+                f"The {chosen.name} family has no share of zeros. Leave zero_link out."
+            )
+        chosen = chosen.with_zero_link(zero_link)
 
     parsed = parse(formula, data, extras, parts)
     rows, name = parsed.rows, str(parsed.responses[0].name)

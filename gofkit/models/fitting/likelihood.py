@@ -1,6 +1,8 @@
 """The narrow interface between a model and every test: density, sampler, fit, leave-one-out."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -45,6 +47,15 @@ class Likelihood(ABC):
     @abstractmethod
     def sample(self, theta: Array, rng: np.random.Generator, size: int) -> Array:
         """Draw `size` responses from the one parameter vector `theta`."""
+
+    def sampler(self, theta: Array, rng: np.random.Generator) -> Callable[[int], Array]:
+        """A function that gives the next `size` responses of one long run."""
+        return partial(self.sample, theta, rng)
+
+    @property
+    def most_draws(self) -> float:
+        """How long a run can be."""
+        return np.inf
 
     @abstractmethod
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:

@@ -18,6 +18,8 @@ def parametric_bootstrap(
     model: Model, statistic: Statistic, n_resamples: int, rng: np.random.Generator
 ) -> Array:
     """The statistic on responses drawn from the fitted model, each with its own refit."""
+    check_resamples(n_resamples)
+    n_resamples = int(min(n_resamples, model.likelihood.most_draws))
     return replicate(simulator(model, statistic, rng), n_resamples, model.response.size)
 
 
@@ -25,13 +27,8 @@ def simulator(
     model: Model, statistic: Statistic, rng: np.random.Generator
 ) -> Callable[[int], Array]:
     """A function that gives the next `size` values of the parametric bootstrap."""
-    rng = own_stream(rng)
-
-    def draw(size: int) -> Array:
-        responses = model.likelihood.sample(model.theta, rng, size)
-        return evaluate(statistic, model.refit_to_limit(responses))
-
-    return draw
+    next_responses = model.likelihood.sampler(model.theta, own_stream(rng))
+    return lambda size: evaluate(statistic, model.refit_to_limit(next_responses(size)))
 
 
 def replicate(draw: Callable[[int], Array], n_resamples: int, width: int) -> Array:

@@ -1,6 +1,6 @@
 """A whole formula, evaluated on the rows that have no missing value."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,8 @@ from gofkit.models.formulas.left_side import response_codes
 from gofkit.models.formulas.names import Aliases
 from gofkit.models.formulas.syntax import right_side, sides
 from gofkit.models.formulas.terms import Columns, as_column, evaluate
-from gofkit.tables.rows import Rows, as_numbers, column, snap_to_whole
+from gofkit.tables.rows import Rows, column
 from gofkit.tables.totals import totals_note
-
-MOST_REPEATED_ROWS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def parse(
     needed = [column(data, name, "the formula") for name in names]
     rows = complete_rows(data, [*needed, *extras.values()])
     if "frequencies" in extras:
-        rows = _repeated(rows, extras["frequencies"])
+        rows = rows.repeated(extras["frequencies"][rows.used])
     totals = totals_note(data if rows.is_whole_table else data[rows.used])
     return Parsed(
         rows=rows,
@@ -72,22 +70,6 @@ def parse(
         parts={option: evaluate(each, rows) for option, each in of_parts.items()},
         notes=(totals,) if totals else (),
     )
-
-
-def _repeated(rows: Rows, frequencies: pd.Series) -> Rows:
-    counts = snap_to_whole(as_numbers(frequencies[rows.used], "frequencies"))
-    if (wrong := (counts < 0) | (counts % 1 != 0)).any():
-        raise GofkitError(
-            f"frequencies must be whole numbers of at least 0, but is {counts[wrong][0]:g} in "
-            f"{rows.name(wrong)}. If they measure each row's precision, give them as weights."
-        )
-    if not 0 < counts.sum() <= MOST_REPEATED_ROWS:
-        raise GofkitError(
-            f"The frequencies add up to {counts.sum():,.0f}, and must add up to between 1 and "
-            f"{MOST_REPEATED_ROWS:,}. For a table of counts, model the counts themselves, with "
-            "family='poisson', or with family='binomial' and trials."
-        )
-    return replace(rows, frequencies=counts.astype(np.intp))
 
 
 def complete_rows(data: pd.DataFrame, needed: list[pd.Series]) -> Rows:

@@ -14,7 +14,7 @@ def as_model(model: Any) -> Model:
     if not type(model).__module__.startswith("statsmodels"):
         raise GofkitError(
             f"Expected a fitted model, not {type(model).__name__}. Make one with gofkit.fit, or "
-            "pass a fitted statsmodels OLS, GLM, Logit, Probit, Poisson or NegativeBinomial."
+            "pass a fitted statsmodels result. For any other tool's, use gofkit.simulated_model."
         )
     if not hasattr(model, "model") or not hasattr(model, "params"):
         raise GofkitError("This statsmodels model has not been fitted. Pass the result of .fit().")
@@ -27,7 +27,7 @@ def as_regression(model: Any, user: str) -> RegressionModel:
     if not isinstance(model, RegressionModel):
         raise NotApplicable(
             f"{user} needs a regression with one response, not a {model.family_name} model. "
-            "ios_test applies to any model."
+            "ios_test applies to any likelihood, and gofkit.check to any model."
         )
     return model
 

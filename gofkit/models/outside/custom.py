@@ -134,7 +134,7 @@ def _check_functions(likelihood: Custom, theta: Array, y: Array, rows: Rows) -> 
             f"log_density is not finite at the start in {rows.name(~np.isfinite(densities))}. "
             "Choose a start under which every observation is possible."
         )
-    drawn = np.shape(likelihood.sampler(theta.copy(), np.random.default_rng(0)))
+    drawn = np.shape(likelihood.draw_one(theta.copy(), np.random.default_rng(0)))
     if drawn != y.shape:
         raise GofkitError(f"sample must return the response's shape {y.shape}, not {drawn}.")
 

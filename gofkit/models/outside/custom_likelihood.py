@@ -18,7 +18,7 @@ Sampler = Callable[[Array, np.random.Generator], Any]
 @dataclass(frozen=True, eq=False)
 class Custom(Likelihood):
     log_density: RowFunction
-    sampler: Sampler
+    draw_one: Sampler
     cdf: RowFunction | None
     steps: Array
     broadcasts: bool = False
@@ -37,7 +37,7 @@ class Custom(Likelihood):
         return _one_at_a_time(self.log_density, theta, y)
 
     def sample(self, theta: Array, rng: np.random.Generator, size: int) -> Array:
-        return np.array([self.sampler(theta.copy(), rng) for _ in range(size)], dtype=float)
+        return np.array([self.draw_one(theta.copy(), rng) for _ in range(size)], dtype=float)
 
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
         return maximise(self, Problems(y, np.arange(len(y)), weights), np.tile(start, (len(y), 1)))

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from gofkit.checks.abilities import LOG_DENSITY
 from gofkit.diagnosis.finding import Finding
 from gofkit.report.methods import references
 from gofkit.report.wording import Wording
@@ -28,8 +29,8 @@ def render(report: Wording) -> bytes:
             "source": report.source,
             "nobs": model.nobs,
             "dropped_rows": model.dropped.tolist(),
-            "loglik": model.loglik,
-            "aic": model.aic,
+            "loglik": model.loglik if LOG_DENSITY.holds(model) else None,
+            "aic": model.aic if LOG_DENSITY.holds(model) else None,
             "params": model.params.to_dict(),
         },
         "findings": [_finding(finding) for finding in report.findings],

@@ -16,7 +16,7 @@ from gofkit.tables.rows import Rows
 
 def columns_of(source: Any, matrix: Array, rows: Rows) -> Columns:
     """The design's columns, grouped into the formula's terms if there is one."""
-    names = [str(name) for name in source.exog_names[: matrix.shape[1]]]
+    names = _column_names(source)
     if (spec := _right_spec(source)) is None:
         return Columns.of(matrix, names)
     terms, factors, notes = {}, {}, []
@@ -32,6 +32,14 @@ def columns_of(source: Any, matrix: Array, rows: Rows) -> Columns:
             for name, values in factors[label].items():
                 notes += twin_levels(name, values, rows.index)
     return Columns(matrix, names, terms, factors, notes=tuple(dict.fromkeys(notes)))
+
+
+def _column_names(source: Any) -> list[str]:
+    """Those of the mean. `exog_names` also has the other parameters', some of them first."""
+    names = getattr(source.data.orig_exog, "columns", None)
+    if names is None:
+        names = [name for name in source.exog_names if not name.startswith(("inflate_", "zm_"))]
+    return [str(name) for name in names[: source.exog.shape[1]]]
 
 
 def _factors(term: str, rows: Rows) -> dict[str, pd.Series]:
@@ -66,7 +74,7 @@ def gives_same_numbers(source: Any, table: pd.DataFrame) -> bool:
     try:
         with warnings.catch_warnings(action="ignore"):
             response, design = _evaluate(source, table)
-        design = design[source.exog_names[: source.exog.shape[1]]]
+        design = design[_column_names(source)]
     except Exception:  # the formula is the user's own code, and may raise anything
         return False
     y = response.to_numpy(dtype=float)

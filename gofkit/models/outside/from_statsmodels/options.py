@@ -1,76 +1,55 @@
-"""The family of a statsmodels fit, and the options that gofkit refuses by name."""
+"""The options of a statsmodels fit: those that gofkit takes, and those that it refuses by name."""
 
 from typing import Any, NoReturn
 
 import numpy as np
 
-from gofkit.errors import GofkitError, listing
-from gofkit.models.families import Family, find_family
+from gofkit.arrays import Array
+from gofkit.errors import GofkitError
+from gofkit.models.families import Family
 
-MODELS = {
-    "OLS": ("normal", "identity"),
-    "Logit": ("binomial", "logit"),
-    "Probit": ("binomial", "probit"),
-    "Poisson": ("poisson", "log"),
-    "NegativeBinomial": ("negative_binomial", "log"),
-}
-GLM_FAMILIES = {
-    "Gaussian": "normal",
-    "Gamma": "gamma",
-    "InverseGaussian": "inverse_gaussian",
-    "Poisson": "poisson",
-    "Binomial": "binomial",
-}
-GLM_LINKS = {"cauchy": "cauchit", "inversepower": "inverse", "inversesquared": "inverse_squared"}
-POWER_LINKS = {1: "identity", 0.5: "sqrt", -1: "inverse", -2: "inverse_squared"}
-# A model keeps any option that it is given, but uses only these.
+# A model keeps any option that it is given, but uses only these. The others are for counts.
 USED = {
     "OLS": (),
+    "WLS": ("weights",),
     "Logit": ("offset",),
     "Probit": ("offset",),
-    "Poisson": ("offset", "exposure"),
-    "NegativeBinomial": ("offset", "exposure"),
+    "BetaModel": (),
     "GLM": ("offset", "exposure", "freq_weights", "var_weights"),
 }
-AS_COUNTS = "For proportions, give the response as (successes, failures)."
-AS_GLS = (
-    "Fit without the weights, and pass that model to gofkit.gls with the variances, 1 / weights."
-)
+USED_FOR_COUNTS = ("offset", "exposure")
+OURS = {"freq_weights": "frequencies", "var_weights": "weights"}
 
 
-def family_of(source: Any) -> Family:
-    kind = type(source).__name__
-    if kind in MODELS:
-        return find_family(*MODELS[kind])
-    if kind in ("WLS", "GLS", "GLSAR"):
-        raise GofkitError(
-            f"gofkit cannot honour the weights (or sigma) of a statsmodels {kind}. Fit by OLS, and "
-            "pass that to gofkit.gls with the errors' covariance, or their variances, 1 / weights."
-        )
-    if kind != "GLM":
-        raise GofkitError(
-            f"gofkit cannot honour the model of a statsmodels {kind}. It takes OLS, GLM, Logit, "
-            "Probit, Poisson and NegativeBinomial; gofkit.custom_model takes any other likelihood."
-        )
-    name, link = type(source.family).__name__, source.family.link
-    if name == "NegativeBinomial":
-        raise GofkitError(
-            "A statsmodels GLM holds the negative binomial's alpha fixed, and gofkit estimates it. "
-            "Use statsmodels' NegativeBinomial model, or gofkit.fit(family='negative_binomial')."
-        )
-    if name not in GLM_FAMILIES:
-        raise GofkitError(f"gofkit has no {name} family. Try gofkit.custom_model.")
-    link_name = type(link).__name__.lower().replace("_", "")
-    if link_name == "power":
-        link_name = POWER_LINKS.get(link.power, f"power {link.power}")
-    link_name = GLM_LINKS.get(link_name, link_name)
-    # The nearest spelling is no help here: logc is not log.
-    if link_name not in (links := find_family(GLM_FAMILIES[name]).links):
-        raise GofkitError(
-            f"gofkit's {GLM_FAMILIES[name]} family has no {link_name} link. Refit with one of "
-            f"{listing(links, most=10)}, or use gofkit.custom_model."
-        )
-    return find_family(GLM_FAMILIES[name], link_name)
+def row_options(source: Any, family: Family) -> dict[str, Array]:
+    """Its trials, offset, exposure, weights and frequencies, as `fit` would be given them."""
+    found = {}
+    if family.has_trials and _differs(getattr(source, "n_trials", None), 1):
+        found["trials"] = np.asarray(source.n_trials, dtype=float)  # from (successes, failures)
+    for option in USED.get(type(source).__name__, USED_FOR_COUNTS):
+        values = getattr(source, option, None)
+        if _differs(values, 1 if option.endswith("weights") else 0):
+            values = np.broadcast_to(np.asarray(values, dtype=float), len(source.endog))
+            # statsmodels stores the exposure as its logarithm.
+            found[OURS.get(option, option)] = np.exp(values) if option == "exposure" else values
+    is_share = family.has_trials and found.keys().isdisjoint(["trials", "weights"])
+    if is_share and "frequencies" in found and np.any(source.endog % 1):
+        found["weights"] = found.pop("frequencies")  # of a proportion, either are its trials
+    return found
+
+
+def note_on_errors(result: Any) -> tuple[str, ...]:
+    """A robust covariance changes no estimate, and so no test of fit."""
+    if (kind := getattr(result, "cov_type", "nonrobust")) == "nonrobust":
+        return ()
+    note = (
+        f"The option cov_type={kind!r} changes only statsmodels' standard errors, and is not "
+        "carried over: choose gofkit's by coefficient_table(model, kind=...). The tests of fit "
+    )
+    is_dependent = not kind.upper().startswith("HC")
+    return (
+        note + f"take the {'rows as independent' if is_dependent else 'variance as modelled'}.",
+    )
 
 
 def refuse_options(result: Any, family: Family) -> None:
@@ -85,18 +64,13 @@ def refuse_options(result: Any, family: Family) -> None:
     if is_selected or "Regularized" in type(result).__name__ or type(result).__name__[:2] == "L1":
         _refuse("fit_regularized", "Keep the terms that you want, and use .fit().")
     _refuse_ignored(source)
-    if _differs(getattr(source, "freq_weights", None), 1):
-        is_share = np.any(source.endog % 1) and family.name == "binomial"
-        _refuse("freq_weights", AS_COUNTS if is_share else "Repeat each row that many times.")
-    if _differs(getattr(source, "var_weights", None), 1):
-        _refuse("var_weights", _instead_of_weights(family))
+    _refuse_for_counts(source)
+    if type(getattr(source, "link_precision", None)).__name__.lower() not in ("log", "nonetype"):
+        _refuse("link_precision", "Use the log, its default.")
     if getattr(source, "loglike_method", "nb2") != "nb2":
         _refuse(f"loglike_method={source.loglike_method!r}", "Use 'nb2'.")
     if hasattr(result, "constraints"):
         _refuse("fit_constrained", "Write the constraint into the design, as an offset.")
-    if getattr(result, "cov_type", "nonrobust") != "nonrobust":
-        way_out = "Refit without it; gofkit.coefficient_table(model, kind=...) gives robust errors."
-        _refuse(f"cov_type={result.cov_type!r}", way_out)
     if type(source).__name__ == "GLM":
         _refuse_scale(result, family)
 
@@ -111,10 +85,11 @@ def _differs(values: Any, neutral: float) -> bool:
 
 def _refuse_ignored(source: Any) -> None:
     kind = type(source).__name__
+    used = USED.get(kind, USED_FOR_COUNTS)
     for option in ("offset", "exposure", "weights", "freq_weights", "var_weights"):
         is_given = kind != "GLM" or option in source._init_keys  # a GLM has working weights too
         given = getattr(source, option, None) if is_given else None
-        if option not in USED[kind] and _differs(given, 0 if option == "offset" else 1):
+        if option not in used and _differs(given, 0 if option == "offset" else 1):
             way_out = ", or give it to gofkit.fit" if option in ("offset", "exposure") else ""
             raise GofkitError(
                 f"statsmodels' {kind} ignores the option {option}, so this is not the fit that "
@@ -122,13 +97,19 @@ def _refuse_ignored(source: Any) -> None:
             )
 
 
-def _instead_of_weights(family: Family) -> str:
-    if family.name == "binomial":
-        return AS_COUNTS
-    if family.name == "poisson":
-        return "For rates, give the counts as the response, and the weights as exposure."
-    is_linear = (family.name, family.link.name) == ("normal", "identity")
-    return AS_GLS if is_linear else "Refit without them, or use gofkit.custom_model."
+def _refuse_for_counts(source: Any) -> None:
+    counts = getattr(source, "model2", source)  # a hurdle's
+    if (power := getattr(getattr(counts, "model_main", counts), "parameterization", 2)) != 2:
+        _refuse(f"p={power}", "Use p=2.")
+    if getattr(source, "k_extra1", 0):
+        _refuse("zerodist='negbin'", "Use 'poisson', its default.")
+    if getattr(source, "truncation", 0):
+        _refuse(f"truncation={source.truncation}", "Check that fit by gofkit.simulated_model.")
+    if len(source.data.orig_endog) > len(source.endog):
+        raise GofkitError(
+            "statsmodels silently left the rows with a count of 0 out of this truncated fit. "
+            "Leave them out yourself and fit again, or use a hurdle model, which keeps them."
+        )
 
 
 def _refuse_scale(result: Any, family: Family) -> None:
