@@ -42,6 +42,8 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/models
+      - file: book/reference/formulas
+      - file: book/reference/other_tools
       - file: book/reference/tests
       - file: book/reference/reports
       - file: book/reference/files

@@ -22,13 +22,20 @@ def examples() -> dict[str, Model]:
     data = {"x": x, "amount": amount, "count": rng.poisson(amount), "n": np.full(60, 20)}
     return {
         "linear": gk.fit("amount ~ x", data),
+        "weighted": gk.fit("amount ~ x", data, dispersion="~ x"),
         "gamma": gk.fit("amount ~ x", data, family="gamma"),
         "exponential": gk.fit("amount ~ x", data, family="exponential"),
         "binary": gk.fit("I(count > 1) ~ x", data, family="binomial"),
         "Poisson": gk.fit("count ~ x", data, family="poisson"),
         "negative binomial": gk.fit("count ~ x", data, family="negative_binomial"),
         "beta-binomial": gk.fit("count ~ x", data, family="beta_binomial", trials="n"),
+        "beta": gk.fit("I(amount / (1 + amount)) ~ x", data, family="beta"),
+        "zero part": gk.fit("count ~ x", data, family="hurdle_poisson"),
+        "truncated": gk.fit("I(count + 1) ~ x", data, family="truncated_poisson"),
         "multivariate": gk.fit("amount + count ~ x", data, family="multivariate_normal"),
+        "simulated": gk.simulated_model(
+            data["count"], rng.poisson(2, (99, 60)), covariates={"x": x}
+        ),
         "custom": gk.custom_model(
             response=amount,
             log_density=lambda y, p: -np.log(p[0]) - y / p[0],

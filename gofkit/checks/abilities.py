@@ -86,7 +86,10 @@ CDF = Ability(
 
 # The form of the mean.
 REGRESSION = Ability(
-    "regression", "a regression with one response", of_regression(lambda model: True), ANY_MODEL
+    "regression",
+    "the terms of a regression with one response",
+    of_regression(lambda model: True),
+    ANY_MODEL,
 )
 COVARIATES = Ability("covariates", "a covariate", _has_covariates, "Add a covariate.")
 GLM = Ability(

@@ -42,12 +42,14 @@ class SimulatedModel(Model):
     @cached_property
     def offers(self) -> dict[str, bool]:
         """Where it differs from what `checks.abilities` expects of a model."""
-        are_counts = bool(self._values.min() == 0 and not (self._values % 1).any())
+        are_whole, is_refitted = not (self._values % 1).any(), self.likelihood.refit is not None
+        are_counts = bool(are_whole and self._values.min() == 0)
         return {
-            **dict.fromkeys(["moments", "tied_variance", "no_zero_part", "simulations"], True),
+            **dict.fromkeys(["moments", "no_zero_part", "simulations"], True),
+            "tied_variance": are_whole or not is_refitted,  # a refit would match a free scale
             **dict.fromkeys(["counts", "can_be_zero"], are_counts and not self.is_binary),
             "covariates": not self.rows.table.columns.empty,
-            "refit": self.likelihood.refit is not None,
+            "refit": is_refitted,
             "log_density": False,
         }
 
@@ -111,8 +113,8 @@ def simulated_model(
     >>> def refit(y):
     ...     return lambda size, rng: rng.normal(y.mean(), y.std(), (size, len(y)))
     >>> model = gk.simulated_model(rain, refit(rain), refit=refit)
-    >>> gk.check(model, n_resamples=199, rng=1).findings[0].headline
-    'The residuals are skewed to the right'
+    >>> gk.check(model, n_resamples=199, rng=1).pvalue < 0.05
+    True
     """
     y, rows, name = _observed(observed, covariates)
     if not (refit is None or callable(refit)):

@@ -48,13 +48,14 @@ def compare(*models: Any, **named: Any) -> pd.DataFrame:
         models = tuple(models[0])
     fitted = [as_model(model) for model in (*models, *named.values())]
     names = pd.Index([*_names(fitted[: len(models)]), *named], name="model")
+    logliks = [model.loglik for model in fitted]  # first, since a simulated model has none
     _check_comparable(fitted, names)
     gains = pd.Series(log_jacobians(fitted), names)
     aic = [model.aic for model in fitted] - 2 * gains
     table = pd.DataFrame(
         {
             "n_params": [model.n_params for model in fitted],
-            "loglik": [model.loglik for model in fitted] + gains,
+            "loglik": logliks + gains,
             "aic": aic,
             "delta_aic": aic - aic.min(),
             "bic": [model.bic for model in fitted] - 2 * gains,
