@@ -8,25 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gofkit.checks.bootstrap_pearson import bootstrap_pearson_test
 from gofkit.diagnosis.battery import diagnose
-from gofkit.models import Model, fit_arrays
+from gofkit.diagnosis.true_models import USUAL, WIDER, sparse_sites, usual_model, wider_model
+from gofkit.models import Model
 from gofkit.options import Seed
 from gofkit.studies import Scenario, scenario
 from gofkit.studies.published import Cell, Study
 from gofkit.studies.reproduction import read_cells
 
 FOLDER = Path(__file__).parent / "results"
-RESAMPLES = 199
 # The battery's tests, by how their names begin. Several of one kind count as one, by Bonferroni.
 KINDS = (
     *("Grouped", "Cumulative", "Curvature", "Link", "Interactions", "Dispersion", "Spread"),
     *("Excess zeros", "Anderson-Darling", "Skewness", "Kurtosis", "IOS"),
 )
-TRUE_MODELS = ("normal", "poisson", "logistic", "binomial", "gamma", "negative_binomial")
 # Each source's alternatives, at their default strengths, with a sample size.
 ALTERNATIVES = {
     "katsevich_non_normal": 50,
@@ -55,29 +53,9 @@ ALTERNATIVES = {
 }
 
 
-def true_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
-    """Three covariates (normal, uniform and binary), and a response that follows the model."""
-    x = np.column_stack([rng.normal(size=n), rng.uniform(-1, 1, n), rng.integers(2, size=n)])
-    eta = x @ [0.5, -0.5, 0.5]
-    mean, chance = np.exp(1 + eta), 1 / (1 + np.exp(-eta))
-    match kind:
-        case "normal":
-            return fit_arrays(eta + rng.normal(size=n), x)
-        case "poisson":
-            return fit_arrays(rng.poisson(mean), x, family=kind)
-        case "logistic":
-            return fit_arrays(rng.binomial(1, chance), x, family="binomial")
-        case "binomial":
-            trials = rng.integers(2, 16, size=n)
-            return fit_arrays(rng.binomial(trials, chance), x, family=kind, trials=trials)
-        case "gamma":
-            return fit_arrays(rng.gamma(2, mean / 2), x, family=kind)
-    return fit_arrays(rng.negative_binomial(2, 2 / (2 + mean)), x, family="negative_binomial")
-
-
-def battery(model: Model, rng: Seed = None) -> list[float]:
+def battery(model: Model, rng: Seed = None, *, n_resamples: int = 199) -> list[float]:
     """The overall p-value, the smallest unadjusted one, and then one for each kind of test."""
-    report = diagnose(model, RESAMPLES, rng)
+    report = diagnose(model, n_resamples, rng)
     plain = report.table["pvalue"]
     kinds = (plain[plain.index.str.startswith(kind)] for kind in KINDS)
     each = [min(1, len(found) * found.min()) if len(found) else math.nan for found in kinds]
@@ -86,13 +64,21 @@ def battery(model: Model, rng: Seed = None) -> list[float]:
 
 def studies() -> list[Study]:
     tests: dict[Any, Any] = {("check", "Any alarm", *KINDS): battery}
-    nulls = [Scenario(kind, partial(true_model, kind=kind)) for kind in TRUE_MODELS]
+    nulls = [Scenario(kind, partial(usual_model, kind=kind)) for kind in USUAL]
     sizes = [Cell(null, tests, n=n, n_simulations=1000) for null in nulls for n in (50, 500)]
     more = {**tests, "Bootstrap Pearson": bootstrap_pearson_test}
     powers = [
         Cell(scenario(name), more, n=n, n_simulations=400) for name, n in ALTERNATIVES.items()
     ]
-    return [Study("size", "True models", sizes), Study("power", "Wrong models", powers)]
+    wider = [Scenario(kind, partial(wider_model, kind=kind)) for kind in WIDER]
+    quick: dict[Any, Any] = dict.fromkeys(tests, partial(battery, n_resamples=99))
+    others = [Cell(null, quick, n=n, n_simulations=400) for null in wider for n in (50, 500)]
+    others.append(Cell(Scenario("sparse_sites", sparse_sites), quick, n=400, n_simulations=400))
+    return [
+        Study("size", "True models", sizes),
+        Study("power", "Wrong models", powers),
+        Study("wider", "True models of the other kinds", others),
+    ]
 
 
 def power_map() -> pd.DataFrame:
@@ -101,10 +87,11 @@ def power_map() -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        ``study`` is ``"size"`` (the model is true) or ``"power"`` (a source's alternative). For
-        each ``scenario``, ``n`` and ``test`` there are the rejection ``rate``, its ``std_error``,
-        ``n_simulations`` and ``n_failed``. The test ``"check"`` is the overall p-value, and
-        ``"Any alarm"`` the smallest p-value without adjustment. Each check had 199 resamples.
+        ``study`` is ``"size"`` (a true GLM), ``"wider"`` (a true model of another kind) or
+        ``"power"`` (a source's alternative). For each ``scenario``, ``n`` and ``test`` there are
+        the rejection ``rate``, its ``std_error``, ``n_simulations`` and ``n_failed``. The test
+        ``"check"`` is the overall p-value, and ``"Any alarm"`` the smallest p-value without
+        adjustment. Each check had 199 resamples, or in ``"wider"`` 99.
 
     Examples
     --------
@@ -113,7 +100,7 @@ def power_map() -> pd.DataFrame:
     >>> len(rates.query("study == 'size' and test == 'check'"))
     12
     """
-    files = {study: read_cells(FOLDER / f"{study}.csv") for study in ("size", "power")}
+    files = {study: read_cells(FOLDER / f"{study}.csv") for study in ("size", "power", "wider")}
     parts = [rows.assign(study=study) for study, cells in files.items() for rows in cells.values()]
     table = pd.concat(parts).rename(columns={"value": "rate"}).dropna(subset="rate")
     columns = ["study", "scenario", "n", "test", "rate", "std_error", "n_simulations", "n_failed"]

@@ -68,7 +68,9 @@ def test_a_fitted_model_is_conservative_without_refit_and_at_the_level_with_it()
     pvalues = {None: [], refit: []}
     for y in rng.normal(size=(200, 40)):
         for given, found in pvalues.items():
-            model = gk.simulated_model(y, refit(y), covariates=X[:40], refit=given, n_simulations=39)
+            model = gk.simulated_model(
+                y, refit(y), covariates=X[:40], refit=given, n_simulations=39
+            )
             report = gk.check(model, n_resamples=39, rng=rng)
             found.append([report.pvalue, report.table.loc["Trend in x", "pvalue"]])
     without, refitted = ((np.array(each) <= 0.25).sum(axis=0) for each in pvalues.values())

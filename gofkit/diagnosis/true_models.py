@@ -1,0 +1,94 @@
+"""True models of every kind, on which the size of `check` is measured."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from gofkit.arrays import Array
+from gofkit.models import Model, fit, fit_arrays, simulated_model
+
+USUAL = ("normal", "poisson", "logistic", "binomial", "gamma", "negative_binomial")
+WIDER = (
+    *("weights", "dispersion", "count_dispersion", "student_t", "beta"),
+    *(
+        f"{zeros}_{counts}"
+        for zeros in ("zero_inflated", "hurdle", "truncated")
+        for counts in ("poisson", "negative_binomial")
+    ),
+    *("simulated", "simulated_with_refit"),
+)
+
+
+def covariates(n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Three covariates (normal, uniform and binary), and their linear predictor."""
+    x = np.column_stack([rng.normal(size=n), rng.uniform(-1, 1, n), rng.integers(2, size=n)])
+    return x, x @ [0.5, -0.5, 0.5]
+
+
+def usual_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
+    x, eta = covariates(n, rng)
+    mean, chance = np.exp(1 + eta), 1 / (1 + np.exp(-eta))
+    match kind:
+        case "normal":
+            return fit_arrays(eta + rng.normal(size=n), x)
+        case "poisson":
+            return fit_arrays(rng.poisson(mean), x, family=kind)
+        case "logistic":
+            return fit_arrays(rng.binomial(1, chance), x, family="binomial")
+        case "binomial":
+            trials = rng.integers(2, 16, size=n)
+            return fit_arrays(rng.binomial(trials, chance), x, family=kind, trials=trials)
+        case "gamma":
+            return fit_arrays(rng.gamma(2, mean / 2), x, family=kind)
+    return fit_arrays(rng.negative_binomial(2, 2 / (2 + mean)), x, family="negative_binomial")
+
+
+def wider_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
+    x, eta = covariates(n, rng)
+    table, mean = pd.DataFrame(x, columns=["a", "b", "c"]), np.exp(1 + eta)
+    options: dict[str, Any] = {"family": kind}
+    match kind:
+        case "weights":
+            options = {"weights": rng.integers(1, 10, n)}
+            y = rng.normal(eta, options["weights"] ** -0.5)
+        case "dispersion":
+            y, options = rng.normal(eta, np.exp(table["a"] / 2)), {"dispersion": "~ a"}
+        case "count_dispersion":
+            size = 2 * np.exp(-table["b"])
+            y = rng.negative_binomial(size, size / (size + mean))
+            options = {"family": "negative_binomial", "dispersion": "~ b"}
+        case "student_t":
+            y = eta + rng.standard_t(4, n)
+        case "beta":
+            y = rng.beta(10 * special.expit(eta), 10 * special.expit(-eta))
+        case "simulated" | "simulated_with_refit":
+            y, refit = rng.poisson(mean), _poisson_from_outside(x)
+            given = refit if kind == "simulated_with_refit" else None
+            return simulated_model(y, refit(y), covariates=table, refit=given, n_simulations=100)
+        case _:
+            counts = stats.poisson(mean) if "poisson" in kind else stats.nbinom(2, 2 / (2 + mean))
+            lowest = 0 if kind.startswith("zero_inflated") else counts.pmf(0)
+            y = counts.ppf(rng.uniform(lowest, 1, n))
+            if not kind.startswith("truncated"):
+                y *= rng.random(n) > special.expit(-1 + table["a"].to_numpy() / 2)
+    return fit("y ~ a + b + c", table.assign(y=y), **options)
+
+
+def sparse_sites(n: int, rng: np.random.Generator) -> Model:
+    """Sites of ten rows with both outcomes each, though most simulations have a site without."""
+    site, x, y = np.arange(n) // 10, rng.normal(size=n), np.zeros(n)
+    chance = special.expit(-0.8 + x / 2 + rng.normal(0, 0.3, n // 10)[site])
+    while (again := np.isin(np.bincount(site, y), (0, 10))[site]).any():
+        y[again] = rng.binomial(1, chance[again])
+    return fit("y ~ x + C(site)", {"y": y, "x": x, "site": site}, family="binomial")
+
+
+def _poisson_from_outside(x: Array) -> Callable[[Array], Any]:
+    def refit(y: Array) -> Callable[[int, np.random.Generator], Array]:
+        model = fit_arrays(y, x, family="poisson")
+        return lambda size, rng: model.simulate(size, rng=rng)
+
+    return refit
