@@ -214,6 +214,21 @@ def test_a_change_score_in_a_stata_file_gives_the_coefficients_of_r(gofkit):
     assert {name: params[name] for name in from_r} == pytest.approx(from_r)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"family": "student_t", "weights": "days", "dispersion": "~ `dose mg`"},
+        {"family": "hurdle_poisson", "frequencies": "days", "zeros": "~ 1", "zero_link": "probit"},
+    ],
+)
+def test_check_passes_on_the_models_options(gofkit, counts, options):
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+    formula = "Fälle ~ `dose mg`"
+    assert gofkit("check", "counts.csv", formula, *flags, *QUICK, "-o", "r.json").status == 0
+    found = json.loads(Path("r.json").read_bytes())["model"]["params"]
+    assert found == pytest.approx(gk.fit(formula, counts, **options).params.to_dict())
+
+
 def test_check_names_a_level_typed_another_way_by_its_row_in_the_file(gofkit, counts):
     counts["site"] = ["North", "South"] * 59 + ["north", "South"]
     counts.to_csv("counts.csv", index=False)

@@ -77,6 +77,13 @@ def test_no_files_import_each_other():
     graphlib.TopologicalSorter(imports).prepare()  # raises CycleError, which names the circle
 
 
+def test_only_the_families_ask_for_a_familys_name():
+    asks = re.compile(r"family(_name|\.name|\.support) (==|!=|in|not in) [\"'(\[{]")
+    assert asks.search('if model.family_name in ("poisson", "binomial"):')
+    files = [path for path in ROOT.glob("gofkit/**/*.py") if path.parent.name != "families"]
+    assert [path.name for path in files if asks.search(path.read_text("utf-8"))] == []
+
+
 def test_a_wheel_carries_the_notebooks_away_from_the_checkout(tmp_path):
     # This goes by way of the source distribution, so it checks that too.
     python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)

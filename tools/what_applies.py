@@ -22,7 +22,8 @@ def examples() -> dict[str, Model]:
     data = {"x": x, "amount": amount, "count": rng.poisson(amount), "n": np.full(60, 20)}
     return {
         "linear": gk.fit("amount ~ x", data),
-        "weighted": gk.fit("amount ~ x", data, dispersion="~ x"),
+        "weighted": gk.fit("amount ~ x", data, weights=np.exp(x)),
+        "dispersion": gk.fit("amount ~ x", data, dispersion="~ x"),
         "gamma": gk.fit("amount ~ x", data, family="gamma"),
         "exponential": gk.fit("amount ~ x", data, family="exponential"),
         "binary": gk.fit("I(count > 1) ~ x", data, family="binomial"),

@@ -107,6 +107,11 @@ LINEAR = Ability(
     "the normal linear model with one variance",
     of_regression(lambda model: model.is_linear),
 )
+LEAST_SQUARES = Ability(
+    "least_squares",
+    "the normal linear model, with or without weights",
+    of_regression(lambda model: model.is_least_squares),
+)
 
 # The kind of response.
 ONE_RESPONSE = Ability(

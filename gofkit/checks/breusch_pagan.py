@@ -10,7 +10,7 @@ from gofkit.checks.abilities import (
     COVARIATES,
     ETA_FIXES_MEAN,
     FREE_VARIANCE,
-    LINEAR,
+    LEAST_SQUARES,
     MOMENTS,
     REGRESSION,
     require,
@@ -30,7 +30,7 @@ from gofkit.options import check_flag
 
 __all__ = ["breusch_pagan_test"]
 
-REQUIRES = (LINEAR,)
+REQUIRES = (LEAST_SQUARES,)
 
 
 def breusch_pagan_test(model: Any, *, studentize: bool = True) -> VarianceResult:
@@ -47,7 +47,7 @@ def breusch_pagan_test(model: Any, *, studentize: bool = True) -> VarianceResult
     Parameters
     ----------
     model : Model or fitted statsmodels result
-        A normal linear model.
+        A normal linear model. With weights, the question is whether they leave any pattern.
     studentize : bool
         True is the form of Koenker (1981), which holds its level whatever the shape of the errors.
         False is that of Breusch and Pagan (1979): half the explained sum of squares of

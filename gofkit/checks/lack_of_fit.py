@@ -8,7 +8,7 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.checks.abilities import (
-    LINEAR,
+    LEAST_SQUARES,
     require,
 )
 from gofkit.errors import NotApplicable
@@ -16,7 +16,7 @@ from gofkit.results import Result, tail_area
 
 __all__ = ["LackOfFitResult", "lack_of_fit_test"]
 
-REQUIRES = (LINEAR,)
+REQUIRES = (LEAST_SQUARES,)
 FEW_DEGREES_OF_FREEDOM = 5
 
 
@@ -51,7 +51,7 @@ def lack_of_fit_test(model: Any) -> LackOfFitResult:
     Parameters
     ----------
     model : Model or fitted statsmodels result
-        A normal linear model, for y or for log(y).
+        A normal linear model, for y or for log(y). Any weights go into the sums of squares.
 
     Returns
     -------
@@ -77,9 +77,10 @@ def lack_of_fit_test(model: Any) -> LackOfFitResult:
     df = (len(sizes) - len(model.design.columns), model.nobs - len(sizes))
     _check_degrees_of_freedom(*df)
 
-    residuals = model.fits.residuals[0]
-    group_means = (np.bincount(group, residuals) / sizes)[group]
-    squares = np.array([np.sum(group_means**2), np.sum((residuals - group_means) ** 2)])
+    residuals, weights = model.fits.residuals[0], model.likelihood.row_data.weights
+    weights = np.ones(model.nobs) if weights is None else weights
+    group_means = (np.bincount(group, weights * residuals) / np.bincount(group, weights))[group]
+    squares = np.array([group_means, residuals - group_means]) ** 2 @ weights
     if squares[1] <= 1e-20 * squares[0]:
         raise NotApplicable(
             "Rows with the same covariates also have the same response, so there is no pure error "

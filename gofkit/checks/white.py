@@ -6,7 +6,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.checks.abilities import (
-    LINEAR,
+    LEAST_SQUARES,
     require,
 )
 from gofkit.checks.auxiliary import (
@@ -21,7 +21,7 @@ from gofkit.options import check_choice
 
 __all__ = ["white_test"]
 
-REQUIRES = (LINEAR,)
+REQUIRES = (LEAST_SQUARES,)
 FEWER_REGRESSORS = 'Use method="fitted", which has two regressors, or fewer terms.'
 
 
@@ -39,7 +39,7 @@ def white_test(model: Any, *, method: str = "full") -> VarianceResult:
     Parameters
     ----------
     model : Model or fitted statsmodels result
-        A normal linear model.
+        A normal linear model. With weights, the question is whether they leave any pattern.
     method : {"full", "fitted"}
         ``"fitted"`` uses only the fitted values and their squares, and so has 2 degrees of freedom
         however many covariates there are. It is the "White" of Koeneman and Cavanaugh's tables.

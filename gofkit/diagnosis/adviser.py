@@ -136,15 +136,20 @@ class Adviser:
             is_log = usual == "log" or other.logs_response
             if not has_offset or (on_log_scale and is_log):  # an offset belongs to its scale
                 is_new = usual != link and not other.logs_response and not (is_log and on_log_scale)
-                advice = _try(other) + (f", with the {usual} link" if is_new else "")
+                advice = _try(other, own) + (f", with the {usual} link" if is_new else "")
                 candidates.append((advice, self.specification.with_family(other.name, usual)))
             if not (on_log_scale or other.logs_response) and link in other.links:
-                candidates.append((_try(other), self.specification.with_family(other.name, link)))
+                candidates.append(
+                    (_try(other, own), self.specification.with_family(other.name, link))
+                )
         return candidates
 
     def _relatives(self, names: Iterable[str]) -> list[Candidate]:
-        link = self.model.family.link.name
-        return [(_try(find_family(n)), self.specification.with_family(n, link)) for n in names]
+        own = self.model.family
+        return [
+            (_try(other, own), self.specification.with_family(other.name, own.link.name))
+            for other in map(find_family, names)
+        ]
 
     def heavier_tails(self) -> list[Remedy]:
         family = self.model.family
@@ -195,5 +200,6 @@ def _remedy(advice: str, changed: Specification, gain: float | None = None) -> R
     return Remedy(advice, f"{changed.code('better')}\ngk.check(better)", gain, changed)
 
 
-def _try(family: Family) -> str:
-    return f"Try the {family.label} family" + (f", {family.purpose}" if family.purpose else "")
+def _try(family: Family, present: Family) -> str:
+    is_news = family.purpose not in ("", present.purpose)
+    return f"Try the {family.label} family" + (f", {family.purpose}" if is_news else "")

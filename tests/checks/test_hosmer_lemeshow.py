@@ -251,7 +251,7 @@ def test_bad_options(options, message):
 def test_a_family_outside_the_theory_is_refused(test):
     beetles = gk.datasets.load("beetles")
     model = gk.fit("killed ~ log_dose", beetles, family="beta_binomial", trials="exposed")
-    with pytest.raises(gk.NotApplicable, match="not an exponential family"):
+    with pytest.raises(gk.NotApplicable, match="equations of an exponential family"):
         getattr(gk, test)(model)
 
 

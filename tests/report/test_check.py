@@ -39,15 +39,15 @@ def run_advice(report, model, data, *, check_again=False):
     [
         ("curved", "normal", "curved in z", "I(z**2)"),
         ("interacting", "normal", "effect of x depends on z", "x:z"),
-        ("fanned", "normal", "spread changes with z", "HC3"),
-        ("heavy", "normal", "tails are heavier", "huber"),
+        ("fanned", "normal", "spread changes with z", 'dispersion="~ z"'),
+        ("heavy", "normal", "tails are heavier", '"student_t"'),
         ("light", "normal", "tails are lighter", "HC3"),
         ("outlier", "normal", "leans on row 'r7'", "drop(index=['r7'])"),
         ("logged", "normal", "", '"lognormal"'),
         ("overdispersed", "poisson", "overdispersion", '"negative_binomial"'),
         ("underdispersed", "poisson", "underdispersion", "HC3"),
-        ("inflated", "negative_binomial", "too many zeros", "I(inflated > 0)"),
-        ("inflated", "poisson", "too many zeros", "I(inflated > 0)"),
+        ("inflated", "negative_binomial", "too many zeros", '"hurdle_'),
+        ("inflated", "poisson", "too many zeros", '"hurdle_poisson"'),
         ("binary_curved", "binomial", "curved in z", "I(z**2)"),
         ("clumped", "binomial", "overdispersion", '"beta_binomial"'),
     ],
@@ -277,9 +277,11 @@ def test_what_cannot_be_checked_is_refused_with_the_reason(table):
         check(table)
 
 
-def test_the_stored_sizes_are_within_simulation_error_of_five_per_cent():
-    rates = gk.report.power_map().query("study == 'size' and test == 'check'")
-    assert len(rates) == 12
+@pytest.mark.parametrize(("study", "count"), [("size", 12), ("wider", 25)])
+def test_the_stored_sizes_are_within_simulation_error_of_five_per_cent(study, count):
+    rates = gk.report.power_map().query(f"study == '{study}' and test == 'check'")
+    rates = rates[rates["scenario"] != "simulated"]  # which, with no refit, is conservative
+    assert len(rates) == count
     errors = np.sqrt(0.05 * 0.95 / (rates["n_simulations"] - rates["n_failed"]))
     assert (np.abs(rates["rate"] - 0.05) <= 3 * errors).all()
 

@@ -101,7 +101,11 @@ class Algebra:
             if part[:1] == "(" and len(inside := split(part[1:-1], "|")) > 1:
                 return RANDOM_EFFECT.format(inside[-1], inside[-1].strip("`"))
             if len(split(part, "|")) > 1:
-                return "has a '|', which is not supported. For 'either', write I(a | b)."
+                return (
+                    "has a '|', which is not supported. Give the terms of a model for the zeros as "
+                    "zeros='~ z', and of a precision as dispersion='~ z'. For 'either', write "
+                    "I(a | b)."
+                )
             if "$" in self.aliases.hide(part):
                 return "has a '$'. Name each column by itself, without its table."
             if self._is_only_arithmetic(part):

@@ -199,10 +199,6 @@ def glm(formula, d, family, **options):
     return smf.glm(formula, d, family=family, **options)
 
 
-def as_counts(d):
-    return glm("k + I(m - k) ~ x", d, F.Binomial()).fit()
-
-
 def poisson(d, **options):
     return glm("k ~ x", d, F.Poisson(), **options)
 
@@ -217,21 +213,13 @@ def negative_binomial(d, **options):
 
 STATSMODELS = {
     "result of .fit()": (ols, lambda d: ols(d).fit()),
-    "Repeat each row": (
-        lambda d: poisson(d, freq_weights=d["dose"]).fit(),
-        lambda d: poisson(d.loc[d.index.repeat(d["dose"])]).fit(),
+    "give them as weights": (
+        lambda d: glm("y ~ x", d, F.Gaussian(), freq_weights=d["m"] / 7).fit(),
+        lambda d: glm("y ~ x", d, F.Gaussian(), var_weights=d["m"] / 7).fit(),
     ),
-    "freq_weights. For proportions, give the response as (successes, failures)": (
-        lambda d: glm("p ~ x", d, F.Binomial(), freq_weights=d["m"]).fit(),
-        as_counts,
-    ),
-    "var_weights. For proportions, give the response as (successes, failures)": (
-        lambda d: glm("p ~ x", d, F.Binomial(), var_weights=d["m"]).fit(),
-        as_counts,
-    ),
-    "the weights as exposure": (
-        lambda d: glm("p ~ x", d, F.Poisson(), var_weights=d["m"]).fit(),
-        lambda d: poisson(d, exposure=d["m"]).fit(),
+    "its denominator as exposure": (
+        lambda d: poisson(d, var_weights=d["m"] / 7).fit(),
+        lambda d: poisson(d, exposure=d["m"] / 7).fit(),
     ),
     "give it to gofkit.fit": (
         lambda d: ols(d, offset=d["z"]).fit(),
@@ -253,10 +241,6 @@ STATSMODELS = {
     "as an offset": (
         lambda d: poisson(d).fit_constrained("x = 0.1"),
         lambda d: glm("k ~ 1", d, F.Poisson(), offset=0.1 * d["x"]).fit(),
-    ),
-    "cov_type='HC3'. Refit without it": (
-        lambda d: ols(d).fit(cov_type="HC3"),
-        lambda d: ols(d).fit(),
     ),
     "family='negative_binomial'": (
         lambda d: poisson(d).fit(scale="X2"),
@@ -292,11 +276,10 @@ def test_another_statsmodels_fit(message, d):
     fits(mended(d))
 
 
-def test_weights_go_to_gls(d):
-    weighted = glm("y ~ x", d, F.Gaussian(), var_weights=d["m"])
-    for theirs in (smf.wls("y ~ x", d, weights=d["m"]).fit(), weighted.fit()):
-        refused("gofkit.gls", as_model, theirs)
-        np.testing.assert_allclose(gk.gls(ols(d).fit(), 1 / d["m"]).params, theirs.params)
+def test_a_known_covariance_goes_to_gls(d):
+    theirs = smf.gls("y ~ x", d, sigma=1 / d["m"]).fit()
+    refused("gofkit.gls", as_model, theirs)
+    np.testing.assert_allclose(gk.gls(ols(d).fit(), 1 / d["m"]).params, theirs.params)
 
 
 def test_fitting_again_after_the_data_changed_or_went(d):

@@ -116,8 +116,8 @@ def _refuse_scale(result: Any, family: Family) -> None:
     """The model's own `scaletype` is that of its latest fit, which may be another."""
     option = f"scale (here {result.scale:.4g})"
     if family.discrete and result.scale != 1:
-        wider = "beta_binomial" if family.name == "binomial" else "negative_binomial"
-        _refuse(option, f"Refit without it. For extra variation, use gofkit.fit(family={wider!r}).")
+        wider = f"gofkit.fit(family={family.overdispersed!r})"
+        _refuse(option, f"Refit without it. For extra variation, use {wider}.")
     if not family.discrete and result.df_resid > 0:
         estimates = np.array([result.pearson_chi2, result.deviance]) / result.df_resid
         if not np.isclose(estimates, result.scale, rtol=1e-4, atol=0).any():
