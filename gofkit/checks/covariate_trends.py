@@ -68,5 +68,7 @@ class CovariateTrends(Statistic):
             return name, name, values.to_numpy(dtype=float)
         if values.dtype.kind == "M":
             return name, f"rank of {name}", values.rank().to_numpy()
-        means = residuals.groupby(values.astype(str).to_numpy()).transform("mean")
-        return name, f"levels of {name}, by mean residual", means.rank(method="dense").to_numpy()
+        labels = values.astype(str).to_numpy()
+        levels = residuals.groupby(labels).mean().sort_values().index
+        label = f"{name}, from {levels[0]!r} to {levels[-1]!r} in order of mean residual"
+        return name, label, levels.get_indexer(labels) + 1.0

@@ -63,6 +63,10 @@ class Mean(Aspect):
         if adviser and (plainer := _plainer_cause(adviser)):
             headline, remedies = plainer
             label, x = fitted_axis(model)
+        if trends and strongest in trends.columns:
+            column = trends.columns[strongest][0]
+            advice = f"Add {column!r} to the model, or if it is there, let its effect bend."
+            remedies = [Remedy(advice, f"gk.plots.residuals(model, {column!r})")]
         if not specific:  # only the tests in the order of the fit saw it; each gives a lower bound
             for name in evidence.flagged:
                 beyond = observed[name] - evidence.typical[name]
