@@ -23,7 +23,6 @@ from gofkit.checks.auxiliary import (
     regress_squares,
 )
 from gofkit.checks.covariates import continuous, main_effects
-from gofkit.checks.pearson import squared_residuals
 from gofkit.checks.statistic import Batch, Statistic
 from gofkit.models import Fits, Model, RegressionModel
 from gofkit.options import check_flag
@@ -125,7 +124,7 @@ class Spread(Statistic):
         return [f"Spread against {what}" for what in names]
 
     def compute(self, batch: Batch) -> Array:
-        squares = squared_residuals(batch.fits)
+        squares = batch.fits.squared_residuals
         squares -= squares.mean(axis=1, keepdims=True)  # so that equal squares explain exactly 0
         explained = [((squares @ q) ** 2).sum(axis=1) for q in self.bases.values()]
         if self.against_fit:

@@ -90,15 +90,6 @@ def pearson(fits: Fits) -> Array:
     return np.einsum("bi,bi->b", fits.pearson_residuals, fits.pearson_residuals)
 
 
-def squared_residuals(fits: Fits) -> Array:
-    """The squared Pearson residuals, which average 1.
-
-    Student's t damps a far row's residual back towards 0. Damping only one of the two factors
-    gives its score for the scale, which grows with the distance.
-    """
-    return fits.residuals * (fits.responses - fits.mean) / fits.variance
-
-
 def pearson_mean_square(fits: Fits) -> Array:
     """Kept above 0, so that other statistics can be divided by it."""
     return np.maximum(pearson(fits) / fits.responses.shape[1], 1e-300)

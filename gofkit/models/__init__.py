@@ -3,10 +3,12 @@
 families    the distributions of a response, and their links
 formulas    from a formula and a table to a response and a design matrix
 fitting     the batched solver, leave-one-out and the parametric bootstrap
+dependent   random intercepts, and autoregressive errors
 summaries   what is read from a fit
 outside     statsmodels results, likelihoods of the user's own, and any tool's simulations
 """
 
+from gofkit.models.dependent.model import DependentModel
 from gofkit.models.families import Family
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.fitting.from_design import fit_arrays
@@ -18,6 +20,7 @@ from gofkit.models.outside.simulated import simulated_model
 from gofkit.models.summaries.comparison import compare
 
 __all__ = [
+    "DependentModel",
     "Family",
     "Fits",
     "Model",

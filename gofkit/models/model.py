@@ -67,6 +67,16 @@ class Model:
         return self.rows.index
 
     @property
+    def units(self) -> pd.Index:
+        """The labels of what has a log density of its own: the rows, or else their clusters."""
+        return self.index
+
+    @property
+    def independent(self) -> "RegressionModel | None":
+        """The regression of independent rows that has this model's terms, if it has any."""
+        return None
+
+    @property
     def dropped(self) -> pd.Index:
         return self.rows.dropped
 
@@ -152,11 +162,14 @@ class Model:
         0  11.2     9.3     13.2
         1   8.0     6.1     10.0
         """
-        if not isinstance(self, RegressionModel):
+        given = not_none(trials=trials, exposure=exposure, offset=offset, weights=weights)
+        return self._predict(new_data, interval, confidence_level, given)
+
+    def _predict(self, new_data: Any, interval: str | None, level: float, given: dict) -> Any:
+        if self.independent is None:
             way_out = ONE_AT_A_TIME if self.is_multivariate else "Use the code that defines it."
             raise NotApplicable(f"A {self.family_name} model cannot predict. {way_out}")
-        given = not_none(trials=trials, exposure=exposure, offset=offset, weights=weights)
-        return predict(self, new_data, interval, confidence_level, given)
+        return predict(self, new_data, interval, level, given)
 
     @cached_property
     def fits(self) -> Fits:
@@ -239,6 +252,10 @@ class RegressionModel(Model):
     part_formulas: dict[str, str] = field(default_factory=dict)  # `dispersion` and `zeros`
 
     @property
+    def independent(self) -> "RegressionModel":
+        return self
+
+    @property
     def family(self) -> Family:
         return self.likelihood.family
 
@@ -295,8 +312,12 @@ class RegressionModel(Model):
 
     @property
     def title(self) -> str:
-        subject = self.formula or self.response_name
+        return self.described(self.formula)
+
+    def described(self, formula: str | None, *more: str) -> str:
+        subject = formula or self.response_name
         extras = "".join(f", {role} {name or 'given'}" for role, name in self.extras.items())
         parts = self.part_formulas | self.family.zero_link_option
         extras += "".join(f", {option} {value}" for option, value in parts.items())
+        extras += "".join(f", {each}" for each in more)
         return f"{self.family_name} model ({self.family.link.name} link{extras}): {subject}"

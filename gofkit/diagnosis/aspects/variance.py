@@ -4,7 +4,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.checks.covariates import Covariate, continuous, in_code, main_effects
-from gofkit.checks.pearson import Dispersion, squared_residuals
+from gofkit.checks.pearson import Dispersion
 from gofkit.checks.trends import equal_groups, fitted_axis, group_means, residual_name
 from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
 from gofkit.diagnosis.finding import Effect, Finding, Sketch, best_first, grade, rounded
@@ -20,7 +20,7 @@ class Variance(Aspect):
 
     def explain(self, evidence: Evidence) -> Finding:
         model = self.model
-        squares = squared_residuals(model.fits)[0]
+        squares = model.fits.squared_residuals[0]
         suspects = self._steepest_first(squares)
         if DISPERSION in evidence.flagged:
             ratio = evidence.observed[DISPERSION]
@@ -85,7 +85,7 @@ class Variance(Aspect):
         choices = continuous(model, of_every_part=True)
         choices += [e for e in main_effects(model, of_every_part=True) if e.has_two_values]
         choices.append(Covariate(f"the {label}", fitted, "", None))
-        if self.adviser and (weights := model.likelihood.row_data.weights) is not None:
+        if self.adviser and (weights := self.adviser.model.likelihood.row_data.weights) is not None:
             term = f"log({in_code(quote(self.adviser.specification.options['weights']))})"
             choices.append(Covariate("the log of the weights", np.log(weights), term, None))
         sizes = np.sqrt(squares) - np.sqrt(squares).mean()

@@ -78,6 +78,7 @@ class Family(ABC):
     has_sufficient_statistics = False
     weights_are_exposure = False  # the variance of a rate is its mean over its weight
     may_run_off = False  # its likelihood is often greatest in a limit, which is then the fit
+    links_with_random_intercept: tuple[str, ...] = ()
     eta_gives_mean = True  # false if `mean` depends on the other parameters too
 
     # What a report may advise.

@@ -27,6 +27,7 @@ class OfTrials(Family):
 
 class Binomial(OfTrials):
     name = "binomial"
+    links_with_random_intercept = ("logit", "probit", "cloglog", "loglog")
     is_glm = has_saturated_model = has_sufficient_statistics = True
     wider = ("beta_binomial",)
     overdispersed = "beta_binomial"

@@ -15,6 +15,7 @@ SIGMA = Parameter("sigma", lambda value: np.exp(value / 2), per_unit=0.5, power_
 
 class Normal(Family):
     name = "normal"
+    links_with_random_intercept = ("identity",)
     links: tuple[str, ...] = ("identity", "log", "sqrt", "inverse")
     support = SUPPORTS["real"]
     purpose = "whose spread is constant"

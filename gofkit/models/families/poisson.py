@@ -15,6 +15,7 @@ class Poisson(Family):
     support = SUPPORTS["counts"]
     label = "Poisson"
     is_glm = has_saturated_model = has_sufficient_statistics = weights_are_exposure = True
+    links_with_random_intercept = ("log",)
     wider = ("negative_binomial",)
     overdispersed = "negative_binomial"
     for_zeros = ("zero_inflated_poisson", "hurdle_poisson")

@@ -98,6 +98,15 @@ class Fits:
     def pearson_residuals(self) -> Array:
         return self.residuals / np.sqrt(self.variance)
 
+    @property
+    def squared_residuals(self) -> Array:
+        """The squared Pearson residuals, which average 1.
+
+        Student's t damps a far row's residual back towards 0. Damping only one of the two factors
+        gives its score for the scale, which grows with the distance.
+        """
+        return self.residuals * (self.responses - self.mean) / self.variance
+
     def chance_of(self, count: int) -> Array:
         """Each row's fitted chance of this count. It is 0 where there are fewer trials."""
         family, at = self.regression.family, self.predictors

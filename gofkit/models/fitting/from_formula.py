@@ -8,6 +8,10 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing
+from gofkit.models.dependent.clusters import Clusters
+from gofkit.models.dependent.model import with_autoregression, with_random_intercept
+from gofkit.models.dependent.terms import without_random_intercept
+from gofkit.models.dependent.timeline import Timeline
 from gofkit.models.families import MULTIVARIATE, Family, find_family
 from gofkit.models.fitting.from_design import check_enough_rows, fit_design
 from gofkit.models.fitting.from_row_options import read_row_options, with_each_row
@@ -16,7 +20,7 @@ from gofkit.models.formulas.design import make_design
 from gofkit.models.formulas.parsing import Parsed, parse
 from gofkit.models.formulas.response import read_response
 from gofkit.models.formulas.syntax import right_side, sides
-from gofkit.models.model import Model
+from gofkit.models.model import Model, RegressionModel
 from gofkit.options import not_none
 from gofkit.tables.frames import as_pandas
 from gofkit.tables.rows import as_numbers
@@ -36,6 +40,9 @@ def fit(
     dispersion: str | None = None,
     zeros: str | None = None,
     zero_link: str | None = None,
+    order: Any = None,
+    ar: int | None = None,
+    cluster: Any = None,
 ) -> Model:
     """Fit a regression model by maximum likelihood.
 
@@ -45,8 +52,9 @@ def fit(
     Parameters
     ----------
     formula : str
-        Such as ``"y ~ x + log(z) + C(group)"``. Put backticks round a name with spaces. A formula
-        is Python code, so never take one from someone whom you do not trust.
+        Such as ``"y ~ x + log(z) + C(group)"``. Put backticks round a name with spaces. The term
+        ``(1 | school)`` is a random intercept. A formula is Python code, so never take one from
+        someone whom you do not trust.
     data : DataFrame, from pandas or polars, or an Arrow table
         One row for each observation.
     family : str or Family
@@ -79,6 +87,10 @@ def fit(
         default they are those of the mean.
     zero_link : {"logit", "probit", "cloglog", "loglog"}, optional
         Another link for that share.
+    order, ar : str or array, and int, optional
+        Normal errors that are autoregressive, of order `ar` from 1 to 4, along the times `order`.
+    cluster : str or array, optional
+        With those, what tells several independent series apart.
 
     Returns
     -------
@@ -92,29 +104,71 @@ def fit(
     >>> model.params.round(1).to_dict()
     {'Intercept': -60.7, 'log_dose': 34.3}
     """
-    left, _ = sides(formula)
+    sides(formula)  # so that swapped arguments are told so
     data = as_pandas(data)
     given = not_none(
         trials=trials, exposure=exposure, offset=offset, weights=weights, frequencies=frequencies
     )
     parts = not_none(dispersion=dispersion, zeros=zeros)
-    extras = with_each_row(given, data)
+    fixed, groups = without_random_intercept(formula, data)
+    in_time = _check_series(not_none(order=order, cluster=cluster), ar, groups is not None)
+    labels = with_each_row(in_time, data) if groups is None else {"random intercept": groups}
     if isinstance(family, str) and family == MULTIVARIATE:
-        unwanted = given | parts | not_none(link=None if link == "identity" else link)
+        unwanted = given | parts | labels | not_none(link=None if link == "identity" else link)
         unwanted |= not_none(zero_link=zero_link)
         if role := next((role for role in unwanted if role != "frequencies"), None):
             raise GofkitError(f"The {MULTIVARIATE} family takes no {role}. Leave it out.")
-        return _fit_multivariate(formula, parse(formula, data, extras))
+        return _fit_multivariate(formula, parse(formula, data, with_each_row(given, data)))
     chosen = find_family(family, link)
     _check_parts(chosen, parts)
     if zero_link is not None:
         if not chosen.has_zero_part:
-            raise GofkitError(
-                f"The {chosen.name} family has no share of zeros. Leave zero_link out."
-            )
+            raise GofkitError(f"The {chosen.name} family has no share of zeros. Leave zero_link out.")
         chosen = chosen.with_zero_link(zero_link)
 
-    parsed = parse(formula, data, extras, parts)
+    model = _fit_regression(fixed, data, chosen, given, parts, labels)
+    if groups is not None:
+        return with_random_intercept(model, Clusters(groups, model.rows), formula=formula.strip())
+    if ar is None:
+        return model
+    series = Clusters(cluster, model.rows) if "cluster" in in_time else None
+    line = Timeline(order, model.rows, series)
+    return with_autoregression(model, line, ar, formula=model.formula, extras=_names(in_time))
+
+
+def _check_series(in_time: dict[str, Any], ar: int | None, has_groups: bool) -> dict[str, Any]:
+    if has_groups and (in_time or ar is not None):
+        raise GofkitError(
+            "gofkit fits a random intercept or autoregressive errors, but not both. Keep one."
+        )
+    if list(in_time) == ["cluster"] and ar is None:
+        raise GofkitError(
+            "In fit, cluster only tells the series of an autoregression apart. Write a random "
+            "intercept as + (1 | group), or give cluster to check or to coefficient_table."
+        )
+    if ("order" in in_time) != (ar is not None):
+        raise GofkitError(
+            "Autoregressive errors need both order, the rows' times, and ar, such as 1. To test "
+            "for serial correlation, give order to check instead."
+        )
+    return in_time
+
+
+def _names(given: dict[str, Any]) -> dict[str, str | None]:
+    return {role: value if isinstance(value, str) else None for role, value in given.items()}
+
+
+def _fit_regression(
+    formula: str,
+    data: pd.DataFrame,
+    chosen: Family,
+    given: dict[str, Any],
+    parts: dict[str, str],
+    labels: dict[str, pd.Series],
+) -> RegressionModel:
+    """For independent rows. One that lacks any of the `labels` is dropped too."""
+    left, extras = sides(formula)[0], with_each_row(given, data)
+    parsed = parse(formula, data, extras | labels, parts)
     rows, name = parsed.rows, str(parsed.responses[0].name)
     numbers = {role: as_numbers(each.iloc[rows.positions], role) for role, each in extras.items()}
     y, total, notes = _response(parsed, left, chosen, "trials" in given)
@@ -136,7 +190,7 @@ def fit(
         model,
         formula=formula.strip(),
         notes=(*notes, *more, *parsed.notes, *model.notes),
-        extras={role: value if isinstance(value, str) else None for role, value in given.items()},
+        extras=_names(given),
         part_formulas={option: f"~ {right_side(text, option)}" for option, text in parts.items()},
     )
 

@@ -192,7 +192,10 @@ class Regression(Likelihood):
         return scores, information
 
     def tails(self, theta: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        at = self.predictors(theta)
+        chances = rng.random(y.shape) if self.family.has_atoms else None
+        return self.tails_at(self.predictors(theta), y, chances)
+
+    def tails_at(self, at: Predictors, y: Array, chances: Array | None) -> tuple[Array, Array]:
         at_top = self.family.has_trials and y == self.trials
         lower = np.maximum(self.family.cdf(y, at), at_top)
         upper = 1 - lower
@@ -201,8 +204,8 @@ class Regression(Likelihood):
         if far.any():
             there = at.map(lambda values: np.broadcast_to(values, y.shape)[far][None])
             upper[far] = self.family.sf(y[far][None], there)[0]
-        if self.family.has_atoms:
+        if chances is not None:
             # A point drawn uniformly from the jump of the cdf at y is exactly uniform.
-            drop = np.minimum(self.family.mass(y, at), lower) * rng.random(y.shape)
+            drop = np.minimum(self.family.mass(y, at), lower) * chances
             lower, upper = lower - drop, upper + drop
         return lower, upper

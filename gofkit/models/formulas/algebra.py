@@ -21,11 +21,6 @@ MORE_OF_CALL = re.compile(r"(?:\.\w+)*[(\[]|(?:\.\w+)+")
 COMPARISON = re.compile(r"\([^()]*(?:[<>]|[=!]=)[^()]*\)")
 NESTED = re.compile(r"(\w+|\([^()]*\))\s*%in%\s*(\w+|\([^()]*\))")
 UNREADABLE = (FormulaicError, SyntaxError, ValueError, TypeError, StopIteration)
-RANDOM_EFFECT = (
-    "has a random effect, and gofkit fits no mixed models. Give each group a coefficient, with "
-    "C({0}); or leave the term out, and use gofkit.coefficient_table(model, 'cluster', "
-    "cluster={1!r})."
-)
 
 
 class Algebra:
@@ -98,13 +93,11 @@ class Algebra:
     def _fault(self, error: Exception) -> str:
         """Why the text cannot be read, and how to write what was probably meant."""
         for part in split(self.text, "+"):
-            if part[:1] == "(" and len(inside := split(part[1:-1], "|")) > 1:
-                return RANDOM_EFFECT.format(inside[-1], inside[-1].strip("`"))
             if len(split(part, "|")) > 1:
                 return (
                     "has a '|', which is not supported. Give the terms of a model for the zeros as "
-                    "zeros='~ z', and of a precision as dispersion='~ z'. For 'either', write "
-                    "I(a | b)."
+                    "zeros='~ z', and of a precision as dispersion='~ z'. A random intercept goes "
+                    "in the mean, in brackets: + (1 | g). For 'either', write I(a | b)."
                 )
             if "$" in self.aliases.hide(part):
                 return "has a '$'. Name each column by itself, without its table."

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gofkit.errors import GofkitError, NotApplicable
-from gofkit.models.model import Model, RegressionModel
+from gofkit.models.model import Model
 from gofkit.models.outside.adapter import as_model
 from gofkit.models.summaries.jacobians import is_discrete, log_jacobians
 
@@ -82,7 +82,7 @@ def _check_comparable(models: list[Model], names: pd.Index) -> None:
                 f"{model.nobs:,}), so their likelihoods cannot be compared. Fit all the models to "
                 "one table with no missing value in any column used, as from data.dropna(subset=)."
             )
-    regressions = [model for model in models if isinstance(model, RegressionModel)]
+    regressions = [model for model in models if model.independent is not None]
     if len({is_discrete(model) for model in regressions}) > 1:
         raise NotApplicable(
             "Some of these models give probabilities of whole numbers, and others densities, which "
@@ -105,7 +105,7 @@ def _names(models: list[Model]) -> list[str]:
 
 
 def _scale(model: Model) -> str:
-    if not isinstance(model, RegressionModel):
+    if model.independent is None:
         return "its own"
-    link = model.family.link.name
+    link = model.independent.family.link.name
     return model.response_name if link == "identity" else f"{link} of the mean"

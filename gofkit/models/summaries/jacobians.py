@@ -10,7 +10,7 @@ from gofkit.models.formulas.code import Code
 from gofkit.models.formulas.left_side import response_codes
 from gofkit.models.formulas.names import Aliases
 from gofkit.models.formulas.syntax import sides
-from gofkit.models.model import Model, RegressionModel
+from gofkit.models.model import Model
 from gofkit.tables.rows import as_numbers
 
 WAY_OUT = "Write each response in its formula as a function of one column, such as log(y)."
@@ -37,12 +37,12 @@ def log_jacobians(models: list[Model]) -> list[float]:
 
 
 def is_discrete(model: Model) -> bool:
-    return isinstance(model, RegressionModel) and model.family.discrete
+    return model.independent is not None and model.independent.family.discrete
 
 
 def _as_given(model: Model) -> Array:
     """A lognormal's likelihood is of y already."""
-    is_logged = isinstance(model, RegressionModel) and model.family.logs_response
+    is_logged = model.independent is not None and model.independent.family.logs_response
     return np.exp(model.response) if is_logged else model.response
 
 

@@ -50,8 +50,8 @@ def leverage(model: RegressionModel) -> Array:
 
 def scale_correction(model: RegressionModel) -> float:
     """What turns the maximum likelihood variances into those of R's lm and glm, whose scale is
-    Pearson's statistic over n - p. It is 1 for a family without a free scale."""
-    if not model.family.has_free_scale:
+    Pearson's statistic over n - p. It is 1 for a family without a free scale, or with clusters."""
+    if not model.family.has_free_scale or model.units is not model.index:
         return 1.0
     pearson = np.sum(model.fits.pearson_residuals**2)
     return float(pearson / (model.nobs - len(model.design.columns)))

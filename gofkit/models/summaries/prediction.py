@@ -39,9 +39,20 @@ NODES /= NODES.std()
 
 @np.errstate(all="ignore")
 def predict(
-    model: RegressionModel, new_data: Any, interval: str | None, level: float, given: dict[str, Any]
+    fitted: Any,
+    new_data: Any,
+    interval: str | None,
+    level: float,
+    given: dict[str, Any],
+    *,
+    shifts: Array | None = None,
+    extra_variance: float = 0,
 ) -> pd.Series | pd.DataFrame:
-    """See `Model.predict`. `given` holds any of trials, exposure, offset and weights."""
+    """See `Model.predict`. `given` holds any of trials, exposure, offset and weights.
+
+    A random intercept adds known `shifts` to the new rows' eta, or else `extra_variance`.
+    """
+    model = replace(fitted.independent, theta=fitted.theta[: fitted.independent.n_params])
     if interval is not None:
         check_choice("interval", interval, ("confidence", "prediction"))
     check_fraction("confidence_level", level)
@@ -53,6 +64,9 @@ def predict(
         regression = _at_new_rows(model, rows, extras)
         is_chance = model.family.has_trials and "trials" not in extras
         name = "probability" if is_chance else model.response_name
+    if shifts is not None:
+        offset = regression.with_offset(shifts[rows.positions])
+        regression = replace(regression, row_data=replace(regression.row_data, offset=offset))
     at = regression.predictors(model.theta[None])
     columns = {"mean": _each_row(model.family.mean(at), regression)}
     if not (valid := np.isfinite(columns["mean"])).all():
@@ -61,9 +75,10 @@ def predict(
             f"those rows out, or refit with link={model.family.links[0]!r}."
         )
     if interval == "confidence":
-        columns["ci_low"], columns["ci_high"] = _for_the_mean(model, regression, level)
+        columns["ci_low"], columns["ci_high"] = _for_the_mean(fitted, regression, level)
     elif interval == "prediction":
-        columns["pi_low"], columns["pi_high"] = _for_a_response(model, regression, level)
+        ends = _for_a_response(fitted, regression, level, extra_variance)
+        columns["pi_low"], columns["pi_high"] = ends
     found = pd.DataFrame(columns)
     if rows is model.rows:
         found.index = rows.index
@@ -132,6 +147,10 @@ def _each_row(values: Array, regression: Regression) -> Array:
     return np.broadcast_to(values, (1, regression.basis.n_rows))[0]
 
 
+def _predictors(model: RegressionModel, regression: Regression) -> Predictors:
+    return regression.predictors(model.theta[None, : regression.n_params])
+
+
 def _variance_of_eta(model: RegressionModel, regression: Regression) -> Array:
     q, p = regression.basis.q, regression.basis.n_columns
     return np.einsum("ij,ij->i", q @ classical_covariance(model)[:p, :p], q)
@@ -144,7 +163,7 @@ def _on_the_links_scale(model: RegressionModel, regression: Regression) -> tuple
     """
     family = model.family
     if family.eta_gives_mean:
-        eta = _each_row(regression.predictors(model.theta[None]).eta, regression)
+        eta = _each_row(_predictors(model, regression).eta, regression)
         return eta, np.sqrt(_variance_of_eta(model, regression))
 
     def linked(theta: Array) -> Array:
@@ -172,14 +191,13 @@ def _for_the_mean(model: RegressionModel, regression: Regression, level: float) 
     )
 
 
-def _for_a_response(model: RegressionModel, regression: Regression, level: float) -> Array:
+def _for_a_response(model: RegressionModel, regression: Regression, level: float, extra: float) -> Array:
     """Exact for a normal linear model. Otherwise it allows for the error in eta alone."""
-    family, at = model.family, regression.predictors(model.theta[None])
-    eta_variance = _variance_of_eta(model, regression)
+    family, at = model.family, _predictors(model, regression)
+    eta_variance = _variance_of_eta(model, regression) + extra
     if family.is_normal:
-        variance = family.slope(at) ** 2 * eta_variance + scale_correction(model) * family.variance(
-            at
-        )
+        of_response = scale_correction(model) * family.variance(at)
+        variance = family.slope(at) ** 2 * eta_variance + of_response
         reach = critical_value(degrees_of_freedom(model), level) * np.sqrt(variance[0])
         return family.mean(at) + np.outer([-1, 1], reach)
     around = at._replace(eta=at.eta + np.outer(NODES, np.sqrt(eta_variance)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -82,8 +82,7 @@ def summarise(model: RegressionModel, confidence_level: float) -> Summary:
     statistics, sentence = _of_the_likelihood(model)
     more, sentences = _of_least_squares(model) if model.is_least_squares else _deviance(model)
     if not (has_terms.all() or model.is_least_squares):
-        others = ", ".join(f"{name} {value:.4g}" for name, value in params[~has_terms].items())
-        sentences.insert(0, f"Other estimates: {others}.")
+        sentences.insert(0, _other_estimates(params[~has_terms]))
     vif, term_vif = _inflation(model, of_params)
     if len(inflated := term_vif.index[term_vif > LARGE_INFLATION]):
         sentences.append(
@@ -98,6 +97,31 @@ def summarise(model: RegressionModel, confidence_level: float) -> Summary:
         term_vif=term_vif,
         notes=(*sentences, sentence, TRUST, *model.remarks),
     )
+
+
+def summarise_dependent(model: Any, confidence_level: float) -> Summary:
+    p, to_coefficients = len(model.design.columns), model.design.to_coefficients
+    covariance = to_coefficients @ classical_covariance(model)[:p, :p] @ to_coefficients.T
+    estimates, df = model.coefficients, degrees_of_freedom(model)
+    table = wald_table(estimates.index, estimates.to_numpy(), covariance, df, confidence_level)
+    table.attrs["df"] = df
+    statistics, sentence = _of_the_likelihood(model)
+    notes = [_other_estimates(model.params.iloc[p:]), sentence, TRUST, *model.remarks]
+    if model.clusters is not None:
+        notes.insert(1, f"{len(model.clusters):,} clusters; with few, the intervals are too short.")
+    vif, term_vif = _inflation(model, covariance)
+    return Summary(
+        name=model.title,
+        table=table,
+        statistics=pd.Series(statistics),
+        vif=vif,
+        term_vif=term_vif,
+        notes=tuple(notes),
+    )
+
+
+def _other_estimates(params: pd.Series) -> str:
+    return f"Other estimates: {', '.join(f'{name} {value:.4g}' for name, value in params.items())}."
 
 
 def _to_params(model: RegressionModel) -> tuple[Array, Array]:

@@ -32,7 +32,12 @@ def scores_and_inverse_information(model: Model) -> tuple[Array, Array]:
 
 
 def classical_covariance(model: RegressionModel) -> Array:
-    """Of theta. A GLM's coefficients have R's: the expected information, and a scale on n - p."""
+    """Of theta. A GLM's coefficients have R's: the expected information, and a scale on n - p.
+
+    So too for dependent rows, where R is lme4 and nlme.
+    """
+    if model.independent is not model:
+        return scale_correction(model) * scores_and_inverse_information(model)[1]
     if not model.family.is_glm:
         return scores_and_inverse_information(model)[1]
     p = len(model.design.columns)
@@ -45,6 +50,8 @@ def classical_covariance(model: RegressionModel) -> Array:
 
 def degrees_of_freedom(model: RegressionModel) -> float:
     """Of the t distribution for a coefficient. Infinite, the normal, if no scale is estimated."""
+    if model.units is not model.index:  # with clusters there is no exact number
+        return np.inf
     return model.nobs - len(model.design.columns) if model.family.has_free_scale else np.inf
 
 
