@@ -3,6 +3,7 @@ from . import course, datasets, plots, report, studies, widgets
 from .checks.bootstrap_gof import bootstrap_gof_test, gof_variance
 from .checks.bootstrap_pearson import bootstrap_pearson_test
 from .checks.breusch_pagan import breusch_pagan_test
+from .checks.cluster import cluster_test
 from .checks.curvature import curvature_test
 from .checks.deviance import deviance_test
 from .checks.edf import edf_test
@@ -17,6 +18,7 @@ from .checks.mardia import mardia_test
 from .checks.overdispersion import overdispersion_test
 from .checks.pearson import pearson_test
 from .checks.quantile_residuals import quantile_residuals
+from .checks.serial import serial_test
 from .checks.simulation import Fit, simulation_test
 from .checks.stute_zhu import stute_zhu_test
 from .checks.su_wei import su_wei_test
@@ -54,6 +56,7 @@ __all__ = [
     "bootstrap_pearson_test",
     "breusch_pagan_test",
     "check",
+    "cluster_test",
     "coefficient_table",
     "compare",
     "course",
@@ -84,6 +87,7 @@ __all__ = [
     "read_table",
     "remove_from_check",
     "report",
+    "serial_test",
     "simulated_model",
     "simulation_test",
     "studies",

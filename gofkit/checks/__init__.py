@@ -8,6 +8,7 @@ The test ``gofkit.NAME_test`` is in NAME.py:
     GLMs: the spread      deviance, pearson, overdispersion
     normal linear models  bootstrap_gof, breusch_pagan, white, information_matrix, lack_of_fit
     normality             mardia
+    independence          serial, cluster
 
 A file lists in `REQUIRES` the abilities that its test needs of a model. If `gofkit.check` runs the
 statistic or a variant of it, the file also has a `Statistic`, which declares it.
@@ -18,6 +19,8 @@ The other files hold no single test:
     statistic           what a statistic declares, and its Monte Carlo test
     quantile_residuals  `gofkit.quantile_residuals`, and their skewness and kurtosis
     ordered_residuals   the grouped and cumulative residuals of `gofkit.check`
+    random_effects      the skewness and kurtosis of random intercepts
+    uncorrelated        the residuals of any model: serial, cluster
     added_terms         the score test: curvature, link, interaction
     covariates          a model's covariates, and the powers and products that it lacks
     trends              residuals averaged in groups

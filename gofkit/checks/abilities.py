@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gofkit.errors import NotApplicable, with_article
-from gofkit.models import Model, RegressionModel, as_model
+from gofkit.models import DependentModel, Model, RegressionModel, as_model
 from gofkit.models.fitting.parts import Part
 
 
@@ -37,8 +37,13 @@ def of_regression(question: Callable[[RegressionModel], bool]) -> Callable[[Mode
     return lambda model: isinstance(model, RegressionModel) and question(model)
 
 
+def of_terms(question: Callable[[RegressionModel], bool]) -> Callable[[Model], bool]:
+    """As `of_regression`, where it does not matter whether the rows are independent."""
+    return lambda model: model.independent is not None and question(model.independent)
+
+
 def _has_cdf(model: Model) -> bool:
-    if isinstance(model, RegressionModel):
+    if model.independent is not None:
         return True
     try:
         model.fits.tails(np.random.default_rng(0))
@@ -47,10 +52,8 @@ def _has_cdf(model: Model) -> bool:
     return True
 
 
-def _has_covariates(model: Model) -> bool:
+def _has_covariates(model: RegressionModel) -> bool:
     """An offset or weights count, since they too make the rows differ."""
-    if not isinstance(model, RegressionModel):
-        return False
     return not all(map(_is_constant, model.likelihood.parts))
 
 
@@ -75,13 +78,27 @@ REFIT = Ability("refit", "refits to new responses", lambda model: True)
 LOG_DENSITY = Ability("log_density", "each row's log density", lambda model: True)
 SIMULATIONS = Ability("simulations", "a model from simulated_model", lambda model: False)
 MOMENTS = Ability(
-    "moments", "each row's mean and variance", of_regression(lambda model: True), ANY_MODEL
+    "moments", "each row's mean and variance", of_terms(lambda model: True), ANY_MODEL
 )
 CDF = Ability(
     "cdf",
     "the model's cdf",
     _has_cdf,
     "Give custom_model a cdf, or use ios_test.",
+)
+RESIDUALS = Ability(
+    "residuals",
+    "each row's mean, or its cdf",
+    lambda model: model.is_multivariate or MOMENTS.holds(model) or CDF.holds(model),
+    "Give custom_model a cdf.",
+)
+INDEPENDENT_ROWS = Ability(
+    "independent_rows", "independent rows", lambda model: not isinstance(model, DependentModel)
+)
+RANDOM_INTERCEPT = Ability(
+    "random_intercept",
+    "a random intercept",
+    lambda model: isinstance(model, DependentModel) and model.clusters is not None,
 )
 
 # The form of the mean.
@@ -91,7 +108,8 @@ REGRESSION = Ability(
     of_regression(lambda model: True),
     ANY_MODEL,
 )
-COVARIATES = Ability("covariates", "a covariate", _has_covariates, "Add a covariate.")
+TERMS = replace(REGRESSION, name="terms", usually=of_terms(lambda model: True))
+COVARIATES = Ability("covariates", "a covariate", of_terms(_has_covariates), "Add a covariate.")
 GLM = Ability(
     "glm",
     "a generalized linear model",
@@ -136,32 +154,35 @@ FREE_VARIANCE = replace(NOT_BINARY, reason="A binary response's mean fixes its v
 COUNTS = Ability(
     "counts",
     "counts, or successes in several trials",
-    of_regression(lambda model: model.family.discrete and not model.is_binary),
+    of_terms(lambda model: model.family.discrete and not model.is_binary),
     reason="The response is not a count.",
 )
 CAN_BE_ZERO = Ability(
     "can_be_zero",
     "a family that allows zeros",
-    of_regression(_can_be_zero),
+    of_terms(_can_be_zero),
     reason="The {family} family has no zeros.",
 )
 NO_ZERO_PART = Ability(
     "no_zero_part",
     "a family with no part for the zeros",
-    of_regression(lambda model: not model.family.has_zero_part),
+    of_terms(lambda model: not model.family.has_zero_part),
     reason="The {family} family fits a share of zeros to the data.",
 )
 ETA_FIXES_MEAN = replace(NO_ZERO_PART, name="eta_fixes_mean")
 TIED_VARIANCE = Ability(
     "tied_variance",
     "a family with no free scale",
-    of_regression(lambda model: model.family.discrete or not model.family.has_dispersion),
+    of_terms(lambda model: model.family.discrete or not model.family.has_dispersion),
     reason="The {family} family estimates its own.",
 )
 
 
 def first_lacking(model: Model, abilities: Iterable[Ability]) -> Ability | None:
-    return next((ability for ability in abilities if not ability.holds(model)), None)
+    lacking = next((ability for ability in abilities if not ability.holds(model)), None)
+    if lacking and isinstance(model, DependentModel) and lacking.holds(model.independent):
+        return INDEPENDENT_ROWS
+    return lacking
 
 
 def require(model: Any, user: str, abilities: Iterable[Ability]) -> Any:
@@ -170,6 +191,8 @@ def require(model: Any, user: str, abilities: Iterable[Ability]) -> Any:
     if (lacking := first_lacking(model, abilities)) is None:
         return model
     kind = f"{with_article(family_in_words(model))} model"
+    if isinstance(model, DependentModel):
+        kind += f" with {model.dependence}"
     if isinstance(model, RegressionModel):
         kind += f" with the {model.family.link.name} link"
         if not ONE_DISPERSION.holds(model):
@@ -181,6 +204,6 @@ def require(model: Any, user: str, abilities: Iterable[Ability]) -> Any:
 
 
 def family_in_words(model: Model) -> str:
-    if isinstance(model, RegressionModel):
-        return model.family.label
+    if model.independent is not None:
+        return model.independent.family.label
     return model.family_name.replace("_", " ")

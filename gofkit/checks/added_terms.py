@@ -16,7 +16,8 @@ from gofkit.checks.covariates import MOST_PRODUCTS, omitted_powers, omitted_prod
 from gofkit.checks.pearson import pearson_mean_square
 from gofkit.checks.statistic import MANY_ROWS
 from gofkit.checks.trends import GroupedTrend, grouped_trend
-from gofkit.models import Fits, RegressionModel
+from gofkit.models import AnyRegression, Fits
+from gofkit.models.dependent.likelihood import DependentFits
 from gofkit.models.fitting.basis import Basis
 from gofkit.results import Result
 
@@ -54,8 +55,9 @@ class Scores(NamedTuple):
 class AddedTerms:
     """The powers and products that a model lacks, and then its squared linear predictor."""
 
-    def __init__(self, model: RegressionModel) -> None:
-        self.model, self.powers = model, omitted_powers(model)
+    def __init__(self, given: AnyRegression) -> None:
+        self.model, model = given, given.independent
+        self.powers = omitted_powers(model)
         room = min(MOST_PRODUCTS, (model.nobs - model.n_params) // 3)
         products = list(islice(omitted_products(model), room + 1))
         self.products, self.is_crowded = products[:room], len(products) > room
@@ -70,19 +72,13 @@ class AddedTerms:
 
     def scores(self, fits: Fits) -> Scores:
         """The last term is the squared linear predictor: Pregibon's test of the link."""
-        ratio = fits.slope / fits.variance
-        row_scores, weights = ratio * fits.residuals, ratio * fits.slope
-        if self.own_information is None:
-            fixed = self.wide.gram(weights)
-        else:
-            fixed = self.own_information * weights.mean(axis=1)[:, None, None]
         square = (fits.eta - fits.eta.mean(axis=1, keepdims=True)) ** 2
-        weighted = weights * square
-        edge = np.column_stack([weighted @ self.wide.q, np.einsum("bi,bi->b", weighted, square)])
-        information = np.concatenate([fixed, edge[:, None, :-1]], axis=1)
-        information = np.concatenate([information, edge[:, :, None]], axis=2)
-        last = np.einsum("bi,bi->b", row_scores, square)
-        scores = np.column_stack([row_scores @ self.wide.q, last])
+        if isinstance(fits, DependentFits):
+            columns = np.concatenate([fits.whiten(self.wide.q.T), fits.whiten(square[:, None])], 1)
+            scores = np.vecdot(columns, fits.pearson_residuals[:, None])
+            information = columns @ columns.mT
+        else:
+            scores, information = self._of_independent_rows(fits, square)
 
         p = self.p
         own, cross = information[:, :p, :p], information[:, :p, p:]
@@ -94,6 +90,21 @@ class AddedTerms:
             information[:, p:, p:] - cross.mT @ regression,
             pearson_mean_square(fits),
         )
+
+    def _of_independent_rows(self, fits: Fits, square: Array) -> tuple[Array, Array]:
+        """The same scores and information, without a copy of the terms for each replicate."""
+        ratio = fits.slope / fits.variance
+        row_scores, weights = ratio * fits.residuals, ratio * fits.slope
+        if self.own_information is None:
+            fixed = self.wide.gram(weights)
+        else:
+            fixed = self.own_information * weights.mean(axis=1)[:, None, None]
+        weighted = weights * square
+        edge = np.column_stack([weighted @ self.wide.q, np.einsum("bi,bi->b", weighted, square)])
+        information = np.concatenate([fixed, edge[:, None, :-1]], axis=1)
+        information = np.concatenate([information, edge[:, :, None]], axis=2)
+        last = np.einsum("bi,bi->b", row_scores, square)
+        return np.column_stack([row_scores @ self.wide.q, last]), information
 
     def trend(self, x: Array, label: str) -> GroupedTrend:
         return grouped_trend(self.model, x, label)

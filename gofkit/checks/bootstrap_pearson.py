@@ -10,6 +10,7 @@ import pandas as pd
 from gofkit.arrays import Array, blocks
 from gofkit.checks.abilities import (
     CDF,
+    INDEPENDENT_ROWS,
     ONE_RESPONSE,
     REFIT,
     require,
@@ -22,7 +23,7 @@ from gofkit.results import Result, monte_carlo, tail_area
 
 __all__ = ["BootstrapPearsonResult", "bootstrap_pearson_test"]
 
-REQUIRES = (ONE_RESPONSE, CDF, REFIT)
+REQUIRES = (ONE_RESPONSE, CDF, REFIT, INDEPENDENT_ROWS)
 NAMES = {
     "single": "Bootstrap Pearson test",
     "average": "Averaged bootstrap Pearson test",

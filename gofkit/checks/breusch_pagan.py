@@ -104,7 +104,7 @@ class Spread(Statistic):
     )
 
     def prepare(self) -> list[str]:
-        model = self.model
+        model = self.model.independent or self.model
         self.followed = _followed(model)
         regressors = {"the covariates": span_of_covariates(model)}
         if squares := [each.standardized**2 for each in continuous(model, of_every_part=True)]:
@@ -116,7 +116,7 @@ class Spread(Statistic):
             for what, columns in regressors.items()
             if columns is not None and (basis := centred_basis(self._rest(columns.T).T)).size
         }
-        fit = self._fit(model.fits)
+        fit = self._fit(self.model.fits)
         self.against_fit = self._rest(fit).std() > NEGLIGIBLE * np.abs(fit).max()
         names = ["the fit", *self.bases] if self.against_fit else list(self.bases)
         if not names:

@@ -59,6 +59,7 @@ def main_effects(model: Model, *, of_every_part: bool = False) -> list[Covariate
 
     A model without one has the numeric columns of its table, if it offers them as covariates.
     """
+    model = model.independent or model
     if not isinstance(model, RegressionModel):
         table = model.rows.table.iloc[model.rows.positions].select_dtypes(["number", "bool"])
         return [

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import REGRESSION, require
+from gofkit.checks.abilities import TERMS, require
 from gofkit.checks.added_terms import AddedTermResult, AddedTerms
 from gofkit.checks.statistic import Batch, Statistic
 from gofkit.options import Seed, check_choice
 
 __all__ = ["CurvatureResult", "curvature_test"]
 
-REQUIRES = (REGRESSION,)
+REQUIRES = (TERMS,)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

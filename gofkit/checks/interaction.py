@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import REGRESSION, require
+from gofkit.checks.abilities import TERMS, require
 from gofkit.checks.added_terms import AddedTermResult, AddedTerms
 from gofkit.checks.covariates import Omitted
 from gofkit.checks.statistic import Batch, Statistic
@@ -12,7 +12,7 @@ from gofkit.options import Seed
 
 __all__ = ["InteractionResult", "interaction_test"]
 
-REQUIRES = (REGRESSION,)
+REQUIRES = (TERMS,)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -9,12 +9,13 @@ import pandas as pd
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.checks.abilities import (
     LOG_DENSITY,
+    RANDOM_INTERCEPT,
     REFIT,
     require,
 )
 from gofkit.checks.statistic import Batch, Statistic
-from gofkit.errors import GofkitError, NotApplicable, label_text
-from gofkit.models import Fits, Model, RegressionModel
+from gofkit.errors import GofkitError, NotApplicable, label_text, name_rows
+from gofkit.models import DependentModel, Fits, Model, RegressionModel
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo
@@ -32,6 +33,7 @@ class IOSResult(Result):
 
     contributions: pd.Series
     n_params: int
+    unit: str = "row"
 
     symbol = "IOS"
 
@@ -45,8 +47,8 @@ class IOSResult(Result):
             return super().meaning
         largest = self.contributions.nlargest(1)
         return (
-            f"{super().meaning} Row {label_text(largest.index[0])} contributes most to the "
-            f"statistic ({largest.iloc[0] / self.statistic:.0%})."
+            f"{super().meaning} {self.unit.capitalize()} {label_text(largest.index[0])} "
+            f"contributes most to the statistic ({largest.iloc[0] / self.statistic:.0%})."
         )
 
 
@@ -62,6 +64,9 @@ def ios_test(
     Under a correct model it tends to the number of parameters. A large value says that the fit
     bends too far to reach some rows. The p-value comes from the parametric bootstrap. IOS sees
     heavy tails, overdispersion and outliers well, and an omitted term poorly.
+
+    With a random intercept, a whole cluster is left out at a time. That is our extension, and not
+    the paper's. Autoregressive errors have only the asymptotic form, from each row given its past.
 
     Parameters
     ----------
@@ -102,11 +107,16 @@ def ios_test(
     )
     return IOSResult(
         name="IOS test" if method == "exact" else "Asymptotic IOS test",
-        contributions=pd.Series(contributions, index=model.index, name="contribution"),
+        contributions=pd.Series(contributions, index=model.units, name="contribution"),
+        unit=unit_of(model),
         n_params=model.n_params,
         notes=model.remarks,
         **monte_carlo(contributions.sum(), null),
     )
+
+
+def unit_of(model: Model) -> str:
+    return "cluster" if RANDOM_INTERCEPT.holds(model) else "row"
 
 
 def exact_contributions(fits: Fits) -> Array:
@@ -154,15 +164,19 @@ def observed_contributions(model: Model, method: str) -> Array:
     if failed.any() and method == "asymptotic":
         raise Obstacle("IOS_A is undefined: the information is singular.", "Use fewer terms.")
     if failed.any():
+        unit = unit_of(model)
+        named = model.rows.name(failed) if unit == "row" else name_rows(model.units[failed], unit)
         raise Obstacle(
-            f"Exact IOS is undefined: without {model.rows.name(failed)} (one at a time) the model "
-            "has no maximum likelihood estimate, or makes that row impossible.",
+            f"Exact IOS is undefined: without {named} (one at a time) the model has no maximum "
+            f"likelihood estimate, or makes that {unit} impossible.",
             'The fit rests on those rows: look at them, or use method="asymptotic".',
         )
     return contributions
 
 
 def _check_refits_possible(model: Model) -> None:
+    if isinstance(model, DependentModel) and model.clusters is None:
+        raise Obstacle("No row of a series can be left out alone.", 'Use method="asymptotic".')
     if model.likelihood.refits_each_row and model.nobs > MOST_ROWS_TO_REFIT:
         raise GofkitError(
             f"Exact IOS refits the model once for each row of each replicate, and is limited to "
@@ -203,6 +217,8 @@ class IOS(Statistic):
                 self.description = (
                     "the asymptotic in-and-out-of-sample statistic (Presnell and Boos, 2004)"
                 )
+            if unit_of(self.model) == "cluster":
+                self.description += ", with the clusters as its units"
             return [row]
         return []
 
@@ -214,6 +230,8 @@ def _exact_is_quick(model: Model) -> bool:
     """Refitting costs about (rows times parameters) squared, and more with a dispersion."""
     if model.is_multivariate:
         return True
+    if isinstance(model, DependentModel):
+        return False
     if not isinstance(model, RegressionModel):
         return model.nobs <= 40
     if model.is_binary:  # leaving a row out too often separates the others

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import REGRESSION, require
+from gofkit.checks.abilities import TERMS, require
 from gofkit.checks.added_terms import AddedTermResult, AddedTerms
 from gofkit.checks.grouping import SAME, rank
 from gofkit.checks.ordered_residuals import FittedOrder
@@ -13,7 +13,7 @@ from gofkit.options import Seed
 
 __all__ = ["LinkResult", "link_test"]
 
-REQUIRES = (REGRESSION,)
+REQUIRES = (TERMS,)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

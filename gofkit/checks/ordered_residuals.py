@@ -16,7 +16,7 @@ from gofkit.checks.grouping import Ranking, equal_variance_groups, group_sums, r
 from gofkit.checks.hosmer_lemeshow import generalized_statistic, group_moments, quadratic_form
 from gofkit.checks.pearson import pearson_mean_square
 from gofkit.checks.statistic import MANY_ROWS, Batch, Statistic, mean_square
-from gofkit.models import Fits, Model, RegressionModel
+from gofkit.models import Fits, Model
 
 GROUPS = 10
 
@@ -27,7 +27,7 @@ class FittedOrder:
     def __init__(self, model: Model) -> None:
         self.by_eta = ETA_FIXES_MEAN.holds(model)
         self.own, self.is_frozen = self.of(model.fits), model.nobs > MANY_ROWS
-        free = model.design.basis.n_columns if isinstance(model, RegressionModel) else 1
+        free = model.independent.design.basis.n_columns if model.independent else 1
         self.can_be_wrong = self.own.starts_run.sum() > free
         self.not_run = {}
         if not self.can_be_wrong:

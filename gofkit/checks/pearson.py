@@ -8,7 +8,7 @@ from gofkit.arrays import Array
 from gofkit.checks.abilities import (
     FREE_VARIANCE,
     MOMENTS,
-    REGRESSION,
+    TERMS,
     TIED_VARIANCE,
     Ability,
     of_regression,
@@ -105,5 +105,5 @@ class Dispersion(Statistic):
     description = "the Pearson dispersion (two-sided)"
 
     def compute(self, batch: Batch) -> Array:
-        used = self.model.design.basis.n_columns if REGRESSION.holds(self.model) else 0
+        used = self.model.design.basis.n_columns if TERMS.holds(self.model) else 0
         return pearson(batch.fits) / max(self.model.nobs - used, 1)

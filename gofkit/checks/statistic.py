@@ -10,6 +10,7 @@ from gofkit.arrays import Array
 from gofkit.checks.abilities import Ability
 from gofkit.errors import NotApplicable
 from gofkit.models import Fits
+from gofkit.models.dependent.structure import Structure
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_resamples, generator
 from gofkit.results import MonteCarlo, Tail, monte_carlo
@@ -54,15 +55,18 @@ class Statistic(ABC):
     """
 
     name: str
-    aspect: str  # "mean", "variance", "zeros", "shape" or "influence"
+    aspect: str  # "mean", "variance", "zeros", "shape", "influence" or "dependence"
     requires: tuple[Ability, ...]
     tail: Tail = "upper"
     description: str  # for the methods paragraph, with its citations
     references: tuple[str, ...] = ()
     heading: ClassVar[str | None] = None  # under "Tests not run", if not its name
 
-    def __init__(self, model: Any, once: Once | None = None) -> None:
+    def __init__(
+        self, model: Any, once: Once | None = None, structure: Structure | None = None
+    ) -> None:
         self.model, self.once = model, once or Once(model)
+        self.structure = structure or Structure()
         self.not_run: dict[str, str] = {}
         self.rows = self.prepare()
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models import Model, RegressionModel
+from gofkit.checks.abilities import RANDOM_INTERCEPT
+from gofkit.models import DependentModel, Model, RegressionModel
 
 
 class GroupedTrend(NamedTuple):
@@ -22,6 +23,8 @@ class GroupedTrend(NamedTuple):
 
 def residual_name(model: Model) -> str:
     """Of `Fits.pearson_residuals`, which for Student's t are its standardized scores."""
+    if isinstance(model, DependentModel):
+        return "whitened residual"
     is_plain = not isinstance(model, RegressionModel) or model.family.has_plain_residuals
     return "Pearson residual" if is_plain else "score residual"
 
@@ -34,6 +37,8 @@ def grouped_trend(model: Model, x: Array, label: str) -> GroupedTrend:
 
 
 def fitted_axis(model: Model) -> tuple[str, Array]:
+    if RANDOM_INTERCEPT.holds(model):  # the residuals are correlated with the intercepts
+        return "linear predictor of the fixed terms", model.fits.eta[0]
     if isinstance(model, RegressionModel) and model.family.has_trials:
         return "fitted probability", model.fits.mean[0] / model.likelihood.trials
     return "fitted value", model.fits.mean[0]

@@ -8,23 +8,25 @@ summaries   what is read from a fit
 outside     statsmodels results, likelihoods of the user's own, and any tool's simulations
 """
 
-from gofkit.models.dependent.model import DependentModel
+from gofkit.models.dependent.model import AnyRegression, DependentModel
 from gofkit.models.families import Family
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.fitting.from_design import fit_arrays
 from gofkit.models.fitting.from_formula import fit
 from gofkit.models.model import Model, RegressionModel
-from gofkit.models.outside.adapter import as_linear, as_model, as_regression
+from gofkit.models.outside.adapter import as_any_regression, as_linear, as_model, as_regression
 from gofkit.models.outside.custom import custom_model
 from gofkit.models.outside.simulated import simulated_model
 from gofkit.models.summaries.comparison import compare
 
 __all__ = [
+    "AnyRegression",
     "DependentModel",
     "Family",
     "Fits",
     "Model",
     "RegressionModel",
+    "as_any_regression",
     "as_linear",
     "as_model",
     "as_regression",

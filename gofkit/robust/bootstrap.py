@@ -8,9 +8,8 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing, warn
-from gofkit.models import as_regression
+from gofkit.models import AnyRegression, as_any_regression
 from gofkit.models.fitting.resampling import replicate
-from gofkit.models.model import RegressionModel
 from gofkit.models.summaries.estimates import Estimates
 from gofkit.options import (
     Seed,
@@ -19,10 +18,11 @@ from gofkit.options import (
     check_fraction,
     check_resamples,
     generator,
+    not_none,
 )
 from gofkit.results import Drawable
 from gofkit.robust import schemes
-from gofkit.robust.clusters import cluster_codes
+from gofkit.robust.clusters import check_allows_dependence, cluster_codes, timeline
 from gofkit.robust.refit import as_least_squares
 
 if TYPE_CHECKING:
@@ -93,6 +93,7 @@ def bootstrap(
     scheme: str = "pairs",
     *,
     cluster: Any = None,
+    order: Any = None,
     block_length: int | None = None,
     n_resamples: int = 1999,
     confidence_level: float = 0.95,
@@ -111,9 +112,13 @@ def bootstrap(
         for linear models, redraws the residuals, and allows errors that are not normal.
         ``"pairs"`` redraws whole rows, and also allows unequal variances. ``"cluster"`` redraws
         whole clusters, and allows correlation within them. ``"blocks"`` redraws runs of
-        neighbouring rows, and allows correlation in time: sort the rows by time first.
+        neighbouring rows, and allows correlation in time. A model of dependent rows has
+        ``"parametric"``, and with a random intercept ``"cluster"``.
     cluster : str or array, optional
         For ``scheme="cluster"``, a column's name or each row's label.
+    order : str or array, optional
+        For ``scheme="blocks"``, each row's time. By default the rows are taken as they stand.
+        Several series, told apart by `cluster`, are laid end to end.
     block_length : int, optional
         For ``scheme="blocks"``, the rows in a run. It should exceed the reach of the correlation.
         The default, the cube root of n rounded up, is too short if the correlation is strong.
@@ -144,11 +149,11 @@ def bootstrap(
     >>> result.table.loc["temperature"].round(2).to_dict()
     {'estimate': -0.08, 'std_error': 0.01, 'ci_low': -0.1, 'ci_high': -0.06}
     """
-    model = as_regression(model, "The bootstrap")
+    model = as_any_regression(model, "The bootstrap")
     check_choice("scheme", scheme, SCHEMES)
     check_resamples(n_resamples, 2)
     check_fraction("confidence_level", confidence_level)
-    draw, drawn = _sampler(model, scheme, cluster, block_length, generator(rng))
+    draw, drawn = _sampler(model, scheme, cluster, order, block_length, generator(rng))
     values = replicate(draw, n_resamples, model.nobs).reshape(n_resamples, -1)  # even if all failed
     fitted = np.isfinite(values).all(axis=1)
     cautions = _explain_failures(int((~fitted).sum()), n_resamples)
@@ -176,14 +181,18 @@ def bootstrap(
 
 
 def _sampler(
-    model: RegressionModel, scheme: str, cluster: Any, length: int | None, rng: np.random.Generator
+    model: AnyRegression, scheme: str, cluster: Any, order: Any, length: int | None, rng: np.random.Generator
 ) -> tuple[schemes.Draw, str]:
     """The scheme's way of drawing, and what it draws in words."""
-    if length is not None and scheme != "blocks":
+    own = ["parametric"] if model.units is model.index else ["parametric", "cluster"]
+    check_allows_dependence(model, "scheme", scheme, own)
+    if scheme != "blocks" and (given := not_none(block_length=length, order=order)):
         raise GofkitError(
-            f"scheme={scheme!r} has no blocks. Use scheme='blocks', or leave block_length out."
+            f"scheme={scheme!r} has no blocks. Use scheme='blocks', or leave {' and '.join(given)} "
+            "out."
         )
-    codes = cluster_codes(model, cluster, "scheme", scheme)
+    line = None if order is None else timeline(model, order, cluster)
+    codes = None if line else cluster_codes(model, cluster, "scheme", scheme)
     if codes is not None:
         return schemes.clusters(model, rng, codes), f"{codes.max() + 1:,} clusters"
     if scheme == "pairs":
@@ -202,7 +211,8 @@ def _sampler(
             f"block_length={length} is more than half of the {model.nobs:,} rows, so every "
             "resample would be nearly the same. Use shorter blocks."
         )
-    return schemes.moving_blocks(model, rng, length), f"blocks of {length:,} rows"
+    in_order = line.order if line else np.arange(model.nobs)
+    return schemes.moving_blocks(model, rng, length, in_order), f"blocks of {length:,} rows"
 
 
 def _percentiles(draws: Array, level: float) -> Array:
@@ -222,7 +232,7 @@ def _explain_failures(n_failed: int, n_resamples: int) -> list[str]:
     return [caution] if n_failed else []
 
 
-def _explain_constant_draws(model: RegressionModel, std_errors: Array) -> list[str]:
+def _explain_constant_draws(model: AnyRegression, std_errors: Array) -> list[str]:
     # The yardstick is roughly the classical standard error.
     lengths = np.linalg.norm(model.design.to_coefficients, axis=1)
     flat = std_errors < 1e-6 * lengths / np.sqrt(np.nansum(model.fits.working_weights))

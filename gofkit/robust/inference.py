@@ -9,10 +9,9 @@ from scipy import linalg
 
 from gofkit.arrays import Array
 from gofkit.errors import NotApplicable, listing
-from gofkit.models import as_regression
-from gofkit.models.model import RegressionModel
+from gofkit.models import AnyRegression, as_any_regression
 from gofkit.models.summaries.uncertainty import wald_table
-from gofkit.options import check_fraction
+from gofkit.options import check_fraction, not_none
 from gofkit.results import tail_area
 from gofkit.robust.hypothesis import TermsResult, find_columns, tested_directions
 from gofkit.robust.sandwich import estimate_covariance, named_covariance
@@ -28,6 +27,8 @@ def coefficient_table(
     kind: str = "HC3",
     *,
     cluster: Any = None,
+    order: Any = None,
+    lags: int | None = None,
     small_sample: bool = True,
     confidence_level: float = 0.95,
 ) -> pd.DataFrame:
@@ -39,7 +40,7 @@ def coefficient_table(
     Parameters
     ----------
     model : Model or fitted statsmodels result
-    kind, cluster, small_sample
+    kind, cluster, order, lags, small_sample
         As for `covariance`.
     confidence_level : float
         The coverage of the intervals.
@@ -65,9 +66,9 @@ def coefficient_table(
     Intercept       13.62   12.41    14.83
     temperature     -0.08   -0.10    -0.06
     """
-    model = as_regression(model, "coefficient_table")
+    model = as_any_regression(model, "coefficient_table")
     check_fraction("confidence_level", confidence_level)
-    found = estimate_covariance(model, kind, cluster, small_sample)
+    found = estimate_covariance(model, kind, cluster, small_sample, order, lags)
     robust, classical = (
         np.diag(named_covariance(model, matrix)) for matrix in (found.matrix, found.classical)
     )
@@ -77,11 +78,13 @@ def coefficient_table(
             "a coefficient rests on one row or cluster, or on rows that the model fits exactly. "
             "Merge rare levels, drop the term, or use kind='classical'."
         )
-    return tabulate(model, model.theta, found.matrix, found.df, confidence_level)
+    table = tabulate(model, model.theta, found.matrix, found.df, confidence_level)
+    table.attrs.update(not_none(lags=found.lags))
+    return table
 
 
 def tabulate(
-    model: RegressionModel, theta: Array, matrix: Array, df: float, confidence_level: float
+    model: AnyRegression, theta: Array, matrix: Array, df: float, confidence_level: float
 ) -> pd.DataFrame:
     """The coefficient table, from coordinates in the model's basis and their covariance."""
     estimate = model.design.to_coefficients @ theta[: len(matrix)]
@@ -97,6 +100,8 @@ def wald_test(
     *,
     kind: str = "HC3",
     cluster: Any = None,
+    order: Any = None,
+    lags: int | None = None,
     small_sample: bool = True,
 ) -> TermsResult:
     r"""Test that several coefficients are all zero, with a robust covariance.
@@ -115,7 +120,7 @@ def wald_test(
     model : Model or fitted statsmodels result
     terms : str or list of str
         Terms of the formula, or names of coefficients. A factor stands for all its columns.
-    kind, cluster, small_sample
+    kind, cluster, order, lags, small_sample
         As for `covariance`.
 
     Returns
@@ -131,9 +136,9 @@ def wald_test(
     >>> result.df, result.pvalue < 0.05
     ((2, 21), True)
     """
-    model = as_regression(model, "The Wald test")
+    model = as_any_regression(model, "The Wald test")
     columns = find_columns(model.design, terms)
-    found = estimate_covariance(model, kind, cluster, small_sample)
+    found = estimate_covariance(model, kind, cluster, small_sample, order, lags)
     directions, q = tested_directions(model.design, columns), len(columns)
     distance = model.theta[: len(directions)] @ directions
     robust, classical = (directions.T @ v @ directions for v in (found.matrix, found.classical))

@@ -101,6 +101,18 @@ class Rows:
             )
         return given.set_axis(self.index)
 
+    def column_holding(self, given: Any, option: str) -> str | None:
+        """The name of a column that has these values, so that code can name them."""
+        if isinstance(given, str):
+            return given
+        values = self.values(given, option)
+        for name in dict.fromkeys([values.name, *self.table.columns]):
+            if isinstance(name, str) and list(self.table.columns).count(name) == 1:
+                own = self.values(name, option)
+                if own.equals(values) or own.astype(object).equals(values.astype(object)):
+                    return name
+        return None
+
     def _by_label(self, given: pd.Series, option: str) -> pd.Series:
         used = self.table.index[self.used]
         if given.index.equals(self.table.index) or given.index.equals(used):

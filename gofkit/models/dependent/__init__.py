@@ -6,4 +6,5 @@ gaussian             the fit of correlated normal errors: random_intercept and a
 quadrature           a random intercept in a Poisson or binomial model
 terms                `(1 | g)` in a formula
 model                the fitted model
+structure            the clusters and times that a test of independence is to use
 """

@@ -59,7 +59,7 @@ class Clusters:
         return values - self.to_rows(self.sum(values) / self.sizes)
 
     def are_in(self, columns: Array) -> bool:
-        """Whether independent columns (rows, columns) give each cluster a coefficient of its own."""
+        """Whether these independent columns give each cluster a coefficient of its own."""
         varying = np.linalg.matrix_rank(self.within(columns.T), 1e-7 * np.sqrt(len(columns)))
         return bool(columns.shape[1] - varying == len(self))
 

@@ -126,7 +126,7 @@ class DependentFits(Fits):
 
 @dataclass(frozen=True)
 class Totals:
-    """For the solver: log-likelihoods that are functions of theta and of the replicates' numbers."""
+    """For the solver: log-likelihoods, as functions of theta and of the replicates' numbers."""
 
     loglik: Callable[[Array, Array], Array]
     gradient_and_information: Callable[[Array, Array], tuple[Array, Array]]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -50,6 +50,10 @@ class DependentModel(Model):
     # How order and cluster were given: by a column's name, or (None) as values.
     extras: dict[str, str | None] = field(default_factory=dict)
     batch_type = DependentFits
+    if TYPE_CHECKING:
+
+        @property
+        def fits(self) -> DependentFits: ...
 
     @property
     def independent(self) -> RegressionModel:
@@ -74,6 +78,15 @@ class DependentModel(Model):
     @property
     def timeline(self) -> Timeline | None:
         return getattr(self.likelihood, "timeline", None)
+
+    @property
+    def groups(self) -> Clusters | None:
+        """The sets of rows that are independent of each other: its clusters, or its series."""
+        return self.clusters if self.timeline is None else self.timeline.series
+
+    @property
+    def dependence(self) -> str:
+        return "a random intercept" if self.timeline is None else "autoregressive errors"
 
     @property
     def units(self) -> pd.Index:
@@ -133,7 +146,10 @@ class DependentModel(Model):
         return predict(self, table, None, level, given, shifts=shifts)
 
 
-def with_random_intercept(model: RegressionModel, clusters: Clusters, **more: Any) -> Model:
+AnyRegression: TypeAlias = RegressionModel | DependentModel
+
+
+def with_random_intercept(model: RegressionModel, clusters: Clusters, **more: Any) -> DependentModel:
     family = model.family
     if family.link.name not in family.links_with_random_intercept:
         raise GofkitError(
@@ -148,8 +164,8 @@ def with_random_intercept(model: RegressionModel, clusters: Clusters, **more: An
         clusters.check_shared()
     if clusters.are_in(model.design.basis.q):
         raise GofkitError(
-            f"The formula gives each value of {clusters.name!r} a coefficient, which leaves nothing "
-            "for a random intercept. Keep one or the other."
+            f"The formula gives each value of {clusters.name!r} a coefficient, which leaves "
+            "nothing for a random intercept. Keep one or the other."
         )
     kind = NormalIntercept if family.is_normal else GeneralizedIntercept
     return _fit(model, kind(model.likelihood, clusters), clusters.notes, more)
@@ -170,7 +186,9 @@ def with_autoregression(model: RegressionModel, line: Timeline, order: int, **mo
     _check_one_variance(model, "An autoregression")
     line = line.on_a_grid()
     if not all(len(line.pairs(lag)[0]) > 1 for lag in range(1, order + 1)):
-        raise GofkitError(f"The series are too short, or have too many gaps, for ar={order}. Lower it.")
+        raise GofkitError(
+ f"The series are too short, or have too many gaps, for ar={order}. Lower it."
+)
     return _fit(model, Autoregressive(model.likelihood, line, order), (), more)
 
 
@@ -182,7 +200,7 @@ def _check_one_variance(model: RegressionModel, what: str) -> None:
 @np.errstate(all="ignore")
 def _fit(
     model: RegressionModel, likelihood: Dependent, notes: tuple[str, ...], more: dict[str, Any]
-) -> Model:
+) -> DependentModel:
     """The likelihood can have two peaks, so it is climbed from several starts."""
     starts = likelihood.starts(model.theta)
     y = np.tile(model.response, (len(starts), 1))

@@ -37,7 +37,8 @@ class RandomIntercept(Dependent):
 
 class NormalIntercept(RandomIntercept, Gaussian):
     """With r the ratio of the two variances, a cluster's mean varies 1 + size * r times as much
-    as it would without the intercept. The solver has the log of that, for a cluster of mean size."""
+    as it would without the intercept. The solver has the log of that, for a cluster of mean
+    size."""
 
     @property
     def bounded(self) -> list[int]:

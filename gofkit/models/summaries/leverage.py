@@ -10,6 +10,7 @@ from scipy import linalg
 from gofkit.arrays import Array
 
 if TYPE_CHECKING:
+    from gofkit.models.dependent.model import AnyRegression
     from gofkit.models.model import RegressionModel
 
 
@@ -48,7 +49,7 @@ def leverage(model: RegressionModel) -> Array:
     return weighted_fit(model).leverage
 
 
-def scale_correction(model: RegressionModel) -> float:
+def scale_correction(model: AnyRegression) -> float:
     """What turns the maximum likelihood variances into those of R's lm and glm, whose scale is
     Pearson's statistic over n - p. It is 1 for a family without a free scale, or with clusters."""
     if not model.family.has_free_scale or model.units is not model.index:

@@ -14,6 +14,7 @@ from gofkit.errors import NotApplicable
 from gofkit.models.summaries.leverage import scale_correction, weighted_fit
 
 if TYPE_CHECKING:
+    from gofkit.models.dependent.model import AnyRegression
     from gofkit.models.model import Model, RegressionModel
 
 
@@ -48,7 +49,7 @@ def classical_covariance(model: RegressionModel) -> Array:
     return linalg.block_diag(of_mean, scores_and_inverse_information(model)[1][p:, p:])
 
 
-def degrees_of_freedom(model: RegressionModel) -> float:
+def degrees_of_freedom(model: AnyRegression) -> float:
     """Of the t distribution for a coefficient. Infinite, the normal, if no scale is estimated."""
     if model.units is not model.index:  # with clusters there is no exact number
         return np.inf

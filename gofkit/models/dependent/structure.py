@@ -1,0 +1,48 @@
+"""Which rows may belong together, for a test of independence."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from gofkit.models.dependent.clusters import Clusters
+from gofkit.models.dependent.model import DependentModel
+from gofkit.models.dependent.timeline import Timeline
+from gofkit.models.model import Model
+from gofkit.options import not_none
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The clusters and times to test: those that the user names, or else the model's own."""
+
+    clusters: Clusters | None = None
+    timeline: Timeline | None = None
+    asked: dict[str, str | None] = field(default_factory=dict)  # a column's name, if it is one
+
+    def __bool__(self) -> bool:
+        return self.clusters is not None or self.timeline is not None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(note for part in (self.clusters, self.timeline) if part for note in part.notes)
+
+    @property
+    def code(self) -> str:
+        """The arguments that were given, as code. Values stand for themselves, by their role."""
+        return "".join(
+            f", {role}={role if name is None else repr(name)}" for role, name in self.asked.items()
+        )
+
+
+def structure_of(model: Model, cluster: Any = None, order: Any = None) -> Structure:
+    rows, given = model.rows, not_none(cluster=cluster, order=order)
+    asked = {role: rows.column_holding(values, role) for role, values in given.items()}
+    clusters = timeline = None
+    if isinstance(model, DependentModel):
+        clusters, timeline = model.groups, model.timeline
+    if cluster is not None:
+        clusters = Clusters(asked["cluster"] or cluster, rows)
+    if order is not None:
+        # A model's own clusters are separate series only if their times overlap.
+        is_one_series = cluster is None and rows.values(order, "order").is_unique
+        timeline = Timeline(asked["order"] or order, rows, None if is_one_series else clusters)
+    return Structure(clusters, timeline, asked)
