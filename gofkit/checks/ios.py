@@ -15,6 +15,7 @@ from gofkit.checks.abilities import (
 from gofkit.checks.statistic import Batch, Statistic
 from gofkit.errors import GofkitError, NotApplicable, label_text
 from gofkit.models import Fits, Model, RegressionModel
+from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
 from gofkit.results import Result, monte_carlo
@@ -122,7 +123,24 @@ def asymptotic_contributions(fits: Fits) -> Array:
     definite = solve_symmetric(information, scores[:, 0])[1]
     information[~definite] = np.eye(scores.shape[2])
     terms = np.einsum("bki,bki->bi", np.linalg.inv(information) @ scores.mT, scores.mT)
+    terms += _coefficients_at_limit(fits)[:, None] / terms.shape[1]
     return np.where(definite[:, None], terms, np.nan)
+
+
+def _coefficients_at_limit(fits: Fits) -> Array:
+    """How many have run off, as that of a simulated factor level with no events does.
+
+    Each would add 0 to IOS_A, where any other adds about 1. The data have none, or they would have
+    no fit, so they would look extreme unless each is given its 1.
+    """
+    counts, regression = np.zeros(len(fits)), fits.likelihood
+    if isinstance(regression, Regression) and regression.has_limits:
+        usual = fits.variance.mean(axis=1, keepdims=True)
+        uncertain = fits.variance > np.minimum(1e-5, 1e-3 * usual)
+        if (some := ~uncertain.all(axis=1)).any():
+            gram = regression.basis.gram(uncertain[some].astype(float))
+            counts[some] = (np.linalg.eigvalsh(gram) < 1e-6).sum(axis=1)
+    return counts
 
 
 CONTRIBUTIONS = {"exact": exact_contributions, "asymptotic": asymptotic_contributions}

@@ -158,6 +158,8 @@ def test_a_simulated_level_without_events_is_no_failure():
     data["y"] = np.arange(400) % 10 <= site % 3
     report = gk.check(gk.fit("y ~ x + C(site)", data, family="binomial"), n_resamples=99, rng=1)
     assert report.n_failed == 0
+    # About five sites of a simulation have no events, and IOS must still be near its 41 parameters.
+    assert report.null_distribution["IOS (asymptotic)"].mean() == pytest.approx(41, abs=0.5)
 
 
 def test_a_weighted_models_remedies_are_those_of_its_rows_times_the_weights_roots():

@@ -108,9 +108,13 @@ class Regression(Likelihood):
             converged[converged] = ~runaway[:, self.places[0]].any(axis=1)
         return theta, converged
 
+    @property
+    def has_limits(self) -> bool:
+        """Only a chance can run off to 0 or 1 and leave a distribution behind."""
+        return self.family.discrete and all(each.is_bounded for each in self.family.parameters)
+
     def fit_to_limit(self, y: Array, start: Array) -> tuple[Array, Array]:
-        # Only a chance can run off to 0 or 1 and leave a distribution behind.
-        if not (self.family.discrete and all(p.is_bounded for p in self.family.parameters)):
+        if not self.has_limits:
             return self.fit(y, start)
         problems = Problems(y, np.arange(len(y)))
         return maximise(self, problems, np.tile(start, (len(y), 1)), to_limit=True)
