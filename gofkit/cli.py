@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import shlex
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -68,6 +69,9 @@ def check(
     dispersion: Annotated[str | None, option("TERMS", 'What the spread follows: "~ x".')] = None,
     zeros: Annotated[str | None, option("TERMS", 'What the share of zeros follows: "~ x".')] = None,
     zero_link: Annotated[str | None, option("NAME", "That share's link, if not logit.")] = None,
+    cluster: Annotated[str | None, option("COLUMN", "Test for groups of like rows.")] = None,
+    order: Annotated[str | None, option("COLUMN", "Test for correlation along this time.")] = None,
+    ar: Annotated[int | None, option("N", "Fit autoregressive errors along --order.")] = None,
     seed: Annotated[int | None, option("N", "Gives the same p-values every time.", min=0)] = None,
     resamples: Annotated[int, option("N", "How many data sets to simulate.", min=39)] = 999,
     output: Annotated[
@@ -121,17 +125,29 @@ def check(
         )
     else:
         data = gk.datasets.load(file)
-    extras = {"trials": trials, "exposure": exposure, "offset": offset, "weights": weights}
+    extras: dict[str, Any] = {
+        "trials": trials,
+        "exposure": exposure,
+        "offset": offset,
+        "weights": weights,
+    }
     extras |= {"frequencies": frequencies, "dispersion": dispersion}
     extras |= {"zeros": zeros, "zero_link": zero_link}
+    structure: dict[str, Any] = {"cluster": cluster, "order": order}
+    if ar is not None:  # then they describe the model, which check tests by itself
+        extras, structure = extras | structure | {"ar": ar}, {}
     model = gk.fit(formula, data, family=family, link=link, **extras)
-    report = gk.check(model, n_resamples=resamples, rng=seed)
+    report = gk.check(model, **structure, n_resamples=resamples, rng=seed)
     report = replace(report, source=path.name, read_options=options)
+    text = str(report)
+    for hint in report.hints:
+        if flags := [word for role, name in hint.options.items() for word in (f"--{role}", name)]:
+            text = text.replace(hint.code, f"add {shlex.join(flags)}")
     if output is None:
-        say(f"{report}\n\nFor the full report, with its plots, add -o report.html")
+        say(f"{text}\n\nFor the full report, with its plots, add -o report.html")
         return
     try:
-        say(str(report))
+        say(text)
     finally:  # even if the reader of a pipe has gone
         report.save(output)
     say(f"\nThe full report is in {output}")

@@ -58,10 +58,10 @@ def with_article(name: str) -> str:
     return f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
 
 
-def name_rows(labels: Iterable[object]) -> str:
+def name_rows(labels: Iterable[object], noun: str = "row") -> str:
     """Name rows by their labels: ``row 7`` or ``rows 'AK' and 'DC'``."""
     labels = list(labels)
-    return f"row{'s' if len(labels) > 1 else ''} {listing(labels)}"
+    return f"{noun}{'s' if len(labels) > 1 else ''} {listing(labels)}"
 
 
 def suggestion(wrong: object, choices: Iterable[object]) -> str:

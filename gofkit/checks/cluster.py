@@ -9,12 +9,12 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.checks.abilities import RESIDUALS, require
 from gofkit.checks.covariates import Covariate, continuous, main_effects
-from gofkit.checks.uncorrelated import Residuals, own_residuals, scaled
-from gofkit.models.dependent.structure import structure_of
 from gofkit.checks.statistic import Batch, Statistic
+from gofkit.checks.uncorrelated import Residuals, own_residuals, scaled
 from gofkit.errors import GofkitError
 from gofkit.models import DependentModel, Model
 from gofkit.models.dependent.clusters import Clusters
+from gofkit.models.dependent.structure import structure_of
 from gofkit.options import Seed
 from gofkit.results import Result
 

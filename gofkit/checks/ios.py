@@ -16,7 +16,6 @@ from gofkit.checks.abilities import (
 from gofkit.checks.statistic import Batch, Statistic
 from gofkit.errors import GofkitError, NotApplicable, label_text, name_rows
 from gofkit.models import DependentModel, Fits, Model, RegressionModel
-from gofkit.errors import GofkitError, NotApplicable, label_text
 from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator

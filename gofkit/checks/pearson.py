@@ -8,6 +8,7 @@ from gofkit.arrays import Array
 from gofkit.checks.abilities import (
     FREE_VARIANCE,
     MOMENTS,
+    REGRESSION,
     TERMS,
     TIED_VARIANCE,
     Ability,

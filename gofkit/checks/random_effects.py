@@ -4,8 +4,8 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.checks.abilities import RANDOM_INTERCEPT
-from gofkit.checks.uncorrelated import scaled
 from gofkit.checks.statistic import Batch, Statistic
+from gofkit.checks.uncorrelated import scaled
 from gofkit.models import Fits
 from gofkit.models.dependent.likelihood import DependentFits
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.checks.abilities import RESIDUALS, require
-from gofkit.checks.uncorrelated import Residuals, own_residuals, scaled
-from gofkit.models.dependent.structure import structure_of
 from gofkit.checks.statistic import Batch, Statistic
+from gofkit.checks.uncorrelated import Residuals, own_residuals, scaled
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import DependentModel, Model, RegressionModel
+from gofkit.models.dependent.structure import structure_of
 from gofkit.models.dependent.timeline import Timeline
 from gofkit.models.summaries.leverage import weighted_fit
 from gofkit.options import Seed, check_choice, check_count

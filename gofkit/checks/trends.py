@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import RANDOM_INTERCEPT
+from gofkit.checks.abilities import MOMENTS, RANDOM_INTERCEPT
 from gofkit.models import DependentModel, Model, RegressionModel
 
 
@@ -25,6 +25,8 @@ def residual_name(model: Model) -> str:
     """Of `Fits.pearson_residuals`, which for Student's t are its standardized scores."""
     if isinstance(model, DependentModel):
         return "whitened residual"
+    if not MOMENTS.holds(model):
+        return "residual"
     is_plain = not isinstance(model, RegressionModel) or model.family.has_plain_residuals
     return "Pearson residual" if is_plain else "score residual"
 

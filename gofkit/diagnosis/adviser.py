@@ -7,10 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from gofkit.checks.covariates import Covariate, Omitted, in_code, terms_in
+from gofkit.diagnosis.dependent_errors import DependentErrors
 from gofkit.diagnosis.finding import Remedy
+from gofkit.diagnosis.hints import Hint
 from gofkit.diagnosis.specification import Specification
 from gofkit.errors import GofkitError, GofkitWarning, listing
-from gofkit.models import Model, RegressionModel
+from gofkit.models import AnyRegression, DependentModel, Model
+from gofkit.models.dependent.model import HIGHEST_ORDER
 from gofkit.models.families import FAMILIES, Family, find_family
 from gofkit.robust.inference import coefficient_table
 
@@ -35,8 +38,15 @@ def robust_kind(model: Model) -> str | None:
 class Adviser:
     """Makes candidate models from the user's, and fits each at most once."""
 
-    def __init__(self, model: RegressionModel, specification: Specification) -> None:
-        self.model, self.specification = model, specification
+    def __init__(
+        self,
+        model: AnyRegression,
+        specification: Specification,
+        dependent_errors: DependentErrors | None = None,
+        hints: tuple[Hint, ...] = (),
+    ) -> None:
+        self.present, self.model, self.specification = model, model.independent, specification
+        self._dependent_errors, self._hints = dependent_errors, hints
         self._gains: dict[str, float] = {}
         self.largest_gain = 0.0  # of the other means and families tried so far
 
@@ -59,7 +69,7 @@ class Adviser:
         if code not in self._gains:
             other = changed.fitted
             comparable = other is not None and other.nobs == self.model.nobs
-            self._gains[code] = self.model.aic - other.aic if other and comparable else 0
+            self._gains[code] = self.present.aic - other.aic if other and comparable else 0
         return self._gains[code]
 
     def added(self, terms: list[Omitted]) -> list[Candidate]:
@@ -182,7 +192,47 @@ class Adviser:
         ]
         return self._best_extension(candidates, NEARLY)
 
+    def random_intercept(self) -> list[Remedy]:
+        if (column := self._groups()) is None:
+            return []
+        advice = "Give each cluster a random intercept"
+        return self._best_extension([(advice, self.specification.with_random_intercept(column))])
+
+    def autoregression(self) -> list[Remedy]:
+        own = self.specification
+        if (order := own.tested.get("order", own.options.get("order"))) is None:
+            return []
+        series = None if own.table[order].is_unique else self._groups()
+        advice = "Let the errors be autoregressive, of order {}"
+        if isinstance(self.present, DependentModel) and self.present.clusters:
+            advice += ", in place of the random intercept"
+        candidates = [
+            (advice.format(ar), own.with_autoregression(ar, order, series))
+            for ar in range(1, HIGHEST_ORDER + 1)
+        ]
+        # Each further lag must earn its keep, or the advice would chase noise.
+        gains = [
+            self._gain(changed) - ar * SMALLEST_AIC_GAIN
+            for ar, (_, changed) in enumerate(candidates)
+        ]
+        return self._best_extension([candidates[int(np.argmax(gains))]])
+
+    def _groups(self) -> str | None:
+        """The column of the clusters that were tested, or else of the model's own."""
+        own, groups = self.specification, getattr(self.present, "groups", None)
+        name = groups and (groups.name if own.is_own else "_groups")
+        return own.tested.get("cluster", name if name in own.table else None)
+
     def robust_errors(self) -> list[Remedy]:
+        """HC3 takes the rows as independent, so it is not offered where that is in doubt."""
+        if self._dependent_errors:
+            return self._dependent_errors.remedies
+        if self._hints:
+            advice = (
+                "Follow the hint before you choose robust standard errors: the usual ones do not "
+                "allow for dependence."
+            )
+            return [Remedy(advice, self._hints[0].code)]
         if (kind := robust_kind(self.model)) is None:
             return []
         advice = (
@@ -193,11 +243,11 @@ class Adviser:
 
     def huber(self) -> list[Remedy]:
         advice = "Compare Huber's fit, which gives less weight to rows with large residuals."
-        return [Remedy(advice, "gk.huber(model)")] if self.model.is_linear else []
+        return [Remedy(advice, "gk.huber(model)")] if self.present.is_linear else []
 
 
 def _remedy(advice: str, changed: Specification, gain: float | None = None) -> Remedy:
-    return Remedy(advice, f"{changed.code('better')}\ngk.check(better)", gain, changed)
+    return Remedy(advice, changed.checking_code("better"), gain, changed)
 
 
 def _try(family: Family, present: Family) -> str:

@@ -12,12 +12,16 @@ from gofkit.arrays import Array
 from gofkit.checks.abilities import (
     MOMENTS,
     NOT_BINARY,
+    RANDOM_INTERCEPT,
     REGRESSION,
+    RESIDUALS,
     SIMULATIONS,
     Ability,
     first_lacking,
+    require,
 )
 from gofkit.checks.breusch_pagan import Spread
+from gofkit.checks.cluster import ClusterSlopes, WithinClusters
 from gofkit.checks.covariate_trends import CovariateTrends
 from gofkit.checks.curvature import Curvature
 from gofkit.checks.edf import AndersonDarling
@@ -28,15 +32,18 @@ from gofkit.checks.mardia import MardiaKurtosis, MardiaSkewness
 from gofkit.checks.ordered_residuals import CumulativeResiduals, GroupedResiduals
 from gofkit.checks.pearson import Dispersion
 from gofkit.checks.quantile_residuals import Kurtosis, Skewness
+from gofkit.checks.random_effects import InterceptShape
+from gofkit.checks.serial import BreuschGodfrey, DurbinWatson
 from gofkit.checks.simulation import Fit, as_statistic
 from gofkit.checks.statistic import Batch, Once, Statistic, streams
 from gofkit.checks.zeros import ExcessZeros
 from gofkit.diagnosis.aspects import ASPECTS
 from gofkit.diagnosis.calibration import calibrate
 from gofkit.diagnosis.diagnosis import Diagnosis
-from gofkit.diagnosis.specification import MODEL_DATA, USERS_TABLE
+from gofkit.diagnosis.model_table import MODEL_DATA, USERS_TABLE
 from gofkit.errors import GofkitError, NotApplicable, warn
 from gofkit.models import Fits, Model, as_model
+from gofkit.models.dependent.structure import Structure, structure_of
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
 
@@ -47,19 +54,19 @@ BATTERY: tuple[type[Statistic], ...] = (
     ExcessZeros,
     *(AndersonDarling, Skewness, Kurtosis, MardiaSkewness, MardiaKurtosis),
     IOS,
+    *(DurbinWatson, BreuschGodfrey, WithinClusters, ClusterSlopes, InterceptShape),
 )
 ADDED: dict[str, type[Statistic]] = {}  # the user's own, by name
 FEWEST_RESAMPLES = 39  # with fewer, no two-sided p-value can reach 0.05
 SPARE_ROWS = 2
+# How the battery's other rows begin.
 LONGER_NAMES = (
-    "Curvature in ",
-    "Trend in ",
-    "Spread against ",
-    "IOS (",
-)  # how the battery's other rows begin
+    *("Curvature in ", "Trend in ", "Spread against ", "IOS (", "Breusch-Godfrey", "Slope in "),
+    *(InterceptShape.skewness, InterceptShape.kurtosis),
+)
 INDEPENDENCE = (
-    "The report cannot know which rows are neighbours in time or space, or share a cluster. If "
-    "some are, plot the residuals in that order, and use cluster-robust standard errors."
+    "The report cannot know which rows share a cluster, or are neighbours in time. If some do, "
+    "name the column as check's cluster or order."
 )
 
 
@@ -82,7 +89,7 @@ def add_to_check(
         As for `simulation_test`.
     name : str
         Its row in the report's table.
-    aspect : {"mean", "variance", "zeros", "shape", "influence"}
+    aspect : {"mean", "variance", "zeros", "shape", "influence", "dependence"}
         What it tests.
     reference : str, optional
         A work to list among the report's references.
@@ -129,11 +136,15 @@ def remove_from_check(name: str) -> None:
     del ADDED[name]
 
 
-def diagnose(given: Any, n_resamples: int, rng: Seed) -> Diagnosis:
+def diagnose(
+    given: Any, n_resamples: int, rng: Seed, cluster: Any = None, order: Any = None
+) -> Diagnosis:
     model = as_model(given)
+    if structure := structure_of(model, cluster, order):
+        require(model, "A test of independence", (RESIDUALS,))
     check_resamples(n_resamples, minimum=FEWEST_RESAMPLES)
     seed = _as_whole_number(rng)
-    statistics, not_run = choose(model)
+    statistics, not_run = choose(model, structure)
     rows = [(row, statistic) for statistic in statistics for row in statistic.rows]
     for_responses, for_randomising = streams(seed)
 
@@ -165,7 +176,8 @@ def diagnose(given: Any, n_resamples: int, rng: Seed) -> Diagnosis:
         model=model,
         table=pd.DataFrame(columns, index=names),
         null_distribution=pd.DataFrame(null, columns=names),
-        not_run=not_run | {"Independence": INDEPENDENCE},
+        not_run=not_run if structure else not_run | {"Independence": INDEPENDENCE},
+        structure=structure,
         n_resamples=n_resamples,
         seed=seed,
         statistics=statistics,
@@ -177,7 +189,7 @@ def diagnose(given: Any, n_resamples: int, rng: Seed) -> Diagnosis:
     return diagnosis
 
 
-def choose(model: Model) -> tuple[list[Statistic], dict[str, str]]:
+def choose(model: Model, structure: Structure) -> tuple[list[Statistic], dict[str, str]]:
     """The statistics whose requirements the model meets, and why each of the others is not run."""
     needed = model.n_params // model.response[0].size + SPARE_ROWS
     if model.nobs < needed:
@@ -189,13 +201,16 @@ def choose(model: Model) -> tuple[list[Statistic], dict[str, str]]:
     not_run: dict[str, str] = {}
     for aspect in ASPECTS:
         kinds = [kind for kind in (*BATTERY, *ADDED.values()) if kind.aspect == aspect]
+        if aspect == "dependence" and not structure:  # one line says that none was asked for
+            kinds = [kind for kind in kinds if kind not in BATTERY]
         lacking = {kind: first_lacking(model, kind.requires) for kind in kinds}
-        ready = [kind(model, once) for kind in kinds if lacking[kind] is None]
+        ready = [kind(model, once, structure) for kind in kinds if lacking[kind] is None]
         not_run |= _why_not(model, aspect, lacking)
         for statistic in ready:
             not_run |= statistic.not_run
         chosen += ready
-    if not NOT_BINARY.holds(model) and not any(s.rows for s in chosen if s.aspect == "mean"):
+    can_fail = any(each.rows for each in chosen if each.aspect in ("mean", "dependence"))
+    if not (can_fail or NOT_BINARY.holds(model)):
         raise NotApplicable(
             "This model gives each group of rows its own probability, which is all that a binary "
             "response can have, so nothing in it can fail to fit. Add a covariate to test."
@@ -218,7 +233,7 @@ def _why_not(
     told = {kind.heading or kind.name for kind, ability in lacking.items() if ability is None}
     headings: dict[str, list[str]] = {}
     for kind, ability in lacking.items():
-        if ability is SIMULATIONS:  # a stand-in for tests that this model has
+        if ability in (SIMULATIONS, RANDOM_INTERCEPT):  # only for that kind of model
             continue
         if ability and (heading := kind.heading or kind.name) not in told:
             told.add(heading)

@@ -12,11 +12,15 @@ from gofkit.diagnosis.adviser import Adviser, robust_kind
 from gofkit.diagnosis.aspects import ASPECTS, Aspect
 from gofkit.diagnosis.aspects.added import explain_added
 from gofkit.diagnosis.aspects.base import Evidence
+from gofkit.diagnosis.aspects.dependence import Dependence
+from gofkit.diagnosis.dependent_errors import DependentErrors
 from gofkit.diagnosis.finding import GRADES, Finding, Remedy, Sketch
+from gofkit.diagnosis.hints import Hint, find_hints
 from gofkit.diagnosis.specification import Specification, specification_of
 from gofkit.display import format_pvalue
 from gofkit.errors import GofkitWarning
-from gofkit.models import Model, RegressionModel
+from gofkit.models import AnyRegression, Model
+from gofkit.models.dependent.structure import Structure
 from gofkit.robust.inference import coefficient_table
 
 LEVEL = 0.05
@@ -33,6 +37,7 @@ class Diagnosis:
     n_resamples: int
     seed: int
     statistics: list[Statistic]
+    structure: Structure
     table_code: str  # what the model's table is called in the code of a remedy
 
     @property
@@ -63,7 +68,18 @@ class Diagnosis:
     @property
     def notes(self) -> tuple[str, ...]:
         failures = [self.failures] if self.n_failed else []
-        return tuple(dict.fromkeys([*self.model.remarks, *failures, *self._estimates[1]]))
+        remarks = (*self.model.remarks, *self.structure.notes)
+        return tuple(dict.fromkeys([*remarks, *failures, *self._estimates[1]]))
+
+    @cached_property
+    def hints(self) -> tuple[Hint, ...]:
+        """After a finding of dependence, any related column would show it again."""
+        return () if self._is_dependent else find_hints(self.model, self.structure)
+
+    @property
+    def _is_dependent(self) -> bool:
+        flagged = self.table.loc[self.table["adjusted_pvalue"] <= LEVEL, "aspect"]
+        return bool(self.structure) and Dependence.name in flagged.array
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
@@ -71,10 +87,13 @@ class Diagnosis:
         flagged = self.table.loc[adjusted.index[adjusted <= LEVEL], "aspect"]
         if flagged.empty:
             return ()
-        adviser, found = self._adviser, []
+        adviser, found = self._adviser, list[Finding]()
         for aspect in self._aspects:
             if tests := flagged.index[flagged == aspect.name].tolist():
-                found.append(self._explain(aspect, tests))
+                finding = self._explain(aspect, tests)
+                found.append(
+                    aspect.among(finding, found) if isinstance(aspect, Dependence) else finding
+                )
         found = in_order_of_mending(found)
         if adviser:
             # The wrong kind of family can show as any finding. Only firmer advice goes before it.
@@ -100,15 +119,24 @@ class Diagnosis:
 
     @cached_property
     def specification(self) -> Specification | None:
+        if not isinstance(self.model, AnyRegression):
+            return None
+        return specification_of(self.model, self.table_code, self.structure)
+
+    @cached_property
+    def _dependent_errors(self) -> DependentErrors | None:
+        """Those that take the place of HC3, where the rows are known to be dependent."""
         model = self.model
-        return (
-            specification_of(model, self.table_code) if isinstance(model, RegressionModel) else None
-        )
+        if isinstance(model, AnyRegression) and (
+            self._is_dependent or model.independent is not model
+        ):
+            return DependentErrors(model, self.structure, self.seed)
+        return None
 
     @cached_property
     def _adviser(self) -> Adviser | None:
-        if self.specification and isinstance(self.model, RegressionModel):
-            return Adviser(self.model, self.specification)
+        if self.specification and isinstance(self.model, AnyRegression):
+            return Adviser(self.model, self.specification, self._dependent_errors, self.hints)
         return None
 
     @cached_property
@@ -127,20 +155,25 @@ class Diagnosis:
     def _estimates(self) -> tuple[pd.DataFrame, list[str]]:
         """The coefficients, and cautions about their errors, which a saved report must carry."""
         model = self.model
-        if not isinstance(model, RegressionModel):
+        if not isinstance(model, AnyRegression):
             return model.params.rename("estimate").to_frame(), []
         with warnings.catch_warnings(record=True, action="always") as caught:
             table = coefficient_table(model, kind="classical")[["estimate", "std_error", "pvalue"]]
-            if kind := robust_kind(model):
-                robust = coefficient_table(model, kind=kind)[["std_error", "pvalue"]]
-                table = table.join(robust.add_prefix(f"{kind}_"))
+            if errors := self._dependent_errors:
+                kind, robust = errors.kind, errors.table()
+            else:
+                kind = robust_kind(model) or ""
+                robust = coefficient_table(model, kind=kind) if kind else None
+            if robust is not None:
+                table = table.join(robust[["std_error", "pvalue"]].add_prefix(f"{kind}_"))
         return table, [str(each.message) for each in caught if each.category is GofkitWarning]
 
 
 def in_order_of_mending(findings: list[Finding]) -> list[Finding]:
     """One fault sets off the tests of later aspects, so the earliest is the likeliest cause.
 
-    There are exceptions. A few rows that dominate the fit come first, and trivial findings last.
+    There are exceptions. A few rows that dominate the fit come first, then dependence, which
+    upsets every other test; and trivial findings come last.
     A wrong variance can pass for a wrong mean, so it leads if it is larger, or if mending it gains
     far more. And excess zeros that no wider family explains go before the variance, and before a
     smaller wrong mean.

@@ -16,6 +16,7 @@ CHAPTERS = {
     "white_breusch_pagan": "White, Breusch-Pagan and the information matrix",
     "hosmer_lemeshow": "From Hosmer-Lemeshow to any GLM",
     "in_and_out_of_sample": "In and out of sample",
+    "dependent_rows": "When rows are not independent",
     "which_test": "Which test sees what",
 }
 
@@ -60,6 +61,7 @@ class Sketch(NamedTuple):
     kind: str
     alt: str
     arguments: dict[str, Any]
+    beside: Any = None  # another Sketch, for a second panel
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -69,7 +71,7 @@ class Finding(Drawable):
     Attributes
     ----------
     aspect : str
-        ``"mean"``, ``"variance"``, ``"zeros"``, ``"shape"`` or ``"influence"``.
+        ``"mean"``, ``"variance"``, ``"zeros"``, ``"shape"``, ``"influence"`` or ``"dependence"``.
     headline : str
         The finding in a few words.
     tests : tuple of str

@@ -1,6 +1,5 @@
 """A model's specification, which a cure changes. It can be fitted, and printed as code."""
 
-import keyword
 import re
 import warnings
 from contextlib import suppress
@@ -14,68 +13,21 @@ import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.checks.covariates import Covariate, Omitted, in_code
+from gofkit.diagnosis.model_table import ROLES, USERS_TABLE, model_table, other_parts, plain_names
 from gofkit.errors import GofkitError
-from gofkit.models import Model, RegressionModel, as_model, as_regression, fit
+from gofkit.models import AnyRegression, DependentModel, Model, fit
+from gofkit.models.dependent.structure import Structure
+from gofkit.models.dependent.terms import is_random_intercept
 from gofkit.models.families import FAMILIES, Family, find_family
 from gofkit.models.formulas.left_side import response_codes
 from gofkit.models.formulas.names import Aliases, quote
 from gofkit.models.formulas.operators import to_python
 from gofkit.models.formulas.syntax import sides, split
+from gofkit.options import not_none
 
 DEFAULT_FAMILY = signature(fit).parameters["family"].default
 OFFSET = re.compile(r"offset\s*(\(.*\))", re.DOTALL)
-ROLES = ("trials", "offset", "weights")  # the columns of `model_table` that are not terms
-# What the table is called in a report's code.
-USERS_TABLE = "data"
-MODEL_DATA, MODEL_TABLE = "gk.report.model_data(model)", "gk.report.model_table(model)"
-
-
-def model_table(model: Any) -> pd.DataFrame:
-    """A model's own numbers as a table, under names that a formula can use as they are.
-
-    A report's code uses this where the model has no formula, or has trials or an offset that were
-    not given as columns. The response is first. Then come the columns of the design matrix, but
-    for the intercept, and then ``trials``, ``offset`` and ``weights`` if the model has them,
-    and any columns of the dispersion's or the zeros' own terms.
-
-    Examples
-    --------
-    >>> import gofkit as gk
-    >>> model = gk.fit("time ~ log(wbc)", gk.datasets.load("leukemia"), family="gamma")
-    >>> list(gk.report.model_table(model))
-    ['time', 'log_wbc']
-    """
-    model = as_regression(model, "model_table")
-    response, *covariates = _plain_names(model)
-    columns = {response: np.exp(model.response) if model.family.logs_response else model.response}
-    columns |= dict(zip(covariates, model.design.matrix[:, model.design.covariates].T, strict=True))
-    if (model.likelihood.trials != 1).any():
-        columns["trials"] = model.likelihood.trials
-    if model.likelihood.offset is not None:
-        columns["offset"] = model.likelihood.offset
-    if model.likelihood.row_data.weights is not None:
-        columns["weights"] = model.likelihood.row_data.weights
-    return pd.DataFrame(columns | _other_parts(model)[1], index=model.index)
-
-
-def model_data(model: Any) -> pd.DataFrame:
-    """The table that a model was fitted to, with any rows that were dropped for missing values.
-
-    A report's code uses this for a statsmodels fit, which may hold only a ``subset`` of your table.
-
-    Examples
-    --------
-    >>> import gofkit as gk
-    >>> import statsmodels.formula.api as smf
-    >>> steam = gk.datasets.load("steam")
-    >>> model = smf.ols("steam ~ temperature", steam, subset=steam["temperature"] > 50).fit()
-    >>> len(gk.report.model_data(model)) == model.nobs
-    True
-    """
-    table = as_model(model).rows.table
-    if table.columns.empty:
-        raise GofkitError("This model was fitted without a table. Use gofkit.report.model_table.")
-    return table.copy()
+IN_TIME = ("order", "ar", "cluster")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -88,9 +40,12 @@ class Specification:
     family: str | Family | None = None  # None leaves `fit` its default, as for the link
     link: str | None = None
     # A column's name for trials, weights and the like; a formula for dispersion and zeros.
-    options: dict[str, str] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
     table_code: str = USERS_TABLE
     renamed: dict[int, str] | None = None  # each design column's name, if from `model_table`
+    tested: dict[str, str] = field(
+        default_factory=dict
+    )  # the columns for check's cluster and order
 
     @property
     def formula(self) -> str:
@@ -136,6 +91,18 @@ class Specification:
 
     def with_terms(self, *terms: str) -> "Specification":
         return replace(self, terms=(*self.terms, *terms))
+
+    def for_independent_rows(self) -> "Specification":
+        terms = tuple(term for term in self.terms if not is_random_intercept(term))
+        options = {key: value for key, value in self.options.items() if key not in IN_TIME}
+        return replace(self, terms=terms or ("1",), options=options)
+
+    def with_random_intercept(self, column: str) -> "Specification":
+        return self.for_independent_rows().with_terms(f"(1 | {quote(column)})")
+
+    def with_autoregression(self, ar: int, order: str, cluster: str | None) -> "Specification":
+        plain = self.for_independent_rows()
+        return replace(plain, options=plain.options | not_none(order=order, ar=ar, cluster=cluster))
 
     def replacing(self, old: list[str], new: str) -> "Specification":
         """Strike out the old terms that are written, and subtract those that others imply."""
@@ -212,38 +179,53 @@ class Specification:
             return line
         return "\n".join([f"{name} = gk.fit(", *(f"    {each}," for each in arguments), ")"])
 
+    def checking_code(self, name: str) -> str:
+        """The fit, and then the same check as before."""
+        options = "".join(f", {role}={_literal(column)}" for role, column in self.tested.items())
+        return f"{self.code(name)}\ngk.check({name}{options})"
+
     def __repr__(self) -> str:
         return self.code("model")
 
 
-def specification_of(model: RegressionModel, table_code: str = USERS_TABLE) -> Specification:
+def specification_of(
+    given: AnyRegression, table_code: str = USERS_TABLE, structure: Structure | None = None
+) -> Specification:
     """The user's own formula and table if they give this model again, or else `model_table`."""
-    family = model.family
+    model, family, structure = given.independent, given.family, structure or Structure()
     name: str | Family | None = family  # a family of the user's own has no name that `fit` knows
     if type(family) in FAMILIES.values():
         name = None if type(family) is FAMILIES[DEFAULT_FAMILY] else family.name
     link = None if family.link.name == family.links[0] else family.link.name
-    named = {role: column for role, column in model.extras.items() if column is not None}
-    if model.formula and len(named) == len(model.extras):
+    columns, ar = model.extras | given.extras, getattr(given.likelihood, "degree", None)
+    if given.formula and None not in [*columns.values(), *structure.asked.values()]:
         with suppress(GofkitError):  # another library's formula may be none of ours
-            response, right = sides(model.formula)
+            response, right = sides(given.formula)
             table, terms = model.rows.table, signed_terms(right)
-            options = named | model.part_formulas | family.zero_link_option
+            options = not_none(**columns, ar=ar) | model.part_formulas | family.zero_link_option
             if family.weights_are_exposure and "weights" in options:  # its relatives take none
                 options["exposure"] = options.pop("weights")
                 response = f"I({response} * {in_code(quote(options['exposure']))})"
             own = Specification(response, terms, table, name, link, options, table_code)
-            if _is_same_model(own.fitted, model):
-                return replace(own)  # without the second fit, which may be large
-    table = model_table(model)
-    response, *covariates = _plain_names(model)
+            if _is_same_model(own.fitted, given):
+                # Without the second fit, which may be large.
+                return replace(own, tested=not_none(**structure.asked))
+    table = model_table(given, **structure.given)
+    response, *covariates = plain_names(model)
     terms = tuple(covariates if model.design.intercept is not None else ["0", *covariates])
-    options = {role: role for role in ROLES if role in table} | _other_parts(model)[0]
+    options = {role: role for role in ROLES if role in table} | other_parts(model)[0]
     options |= family.zero_link_option
-    renamed = dict(zip(model.design.covariates, covariates, strict=True))
-    return Specification(
-        response, terms or ("1",), table, name, link, options, MODEL_TABLE, renamed
+    plain = Specification(
+        *(response, terms or ("1",), table, name, link, options),
+        table_code=f"gk.report.model_table(model{structure.code('cluster', 'order')})",
+        renamed=dict(zip(model.design.covariates, covariates, strict=True)),
+        tested={role: f"_{role}" for role in structure.asked},
     )
+    if not isinstance(given, DependentModel):
+        return plain
+    if ar is None:
+        return plain.with_random_intercept("_groups")
+    return plain.with_autoregression(ar, "_times", "_groups" if given.groups else None)
 
 
 def signed_terms(right_side: str) -> tuple[str, ...]:
@@ -262,41 +244,6 @@ def _is_same_model(again: Model | None, model: Model) -> bool:
     return is_as_likely and np.allclose(again.response, model.response)
 
 
-def _other_parts(model: RegressionModel) -> tuple[dict[str, str], dict[str, Array]]:
-    """The formulas for ``dispersion`` and ``zeros``, and their columns in `model_table`."""
-    formulas: dict[str, str] = {}
-    columns: dict[str, Array] = {}
-    parts = zip(model.family.parameters, model.other_designs, model.likelihood.others, strict=False)
-    for parameter, design, part in parts:
-        option = parameter.option
-        if option is None or design is (model.design if parameter.follows_mean else None):
-            continue
-        terms = ["0"] if design and design.intercept is None else []
-        # No other name in the table begins with an underscore.
-        if design:
-            own = {f"_{option}_{j}": design.matrix[:, j] for j in design.covariates}
-            columns |= own
-            terms += own
-        if part.offset is not None:
-            columns[f"_{option}_offset"] = part.offset * parameter.per_unit
-            terms.append(f"offset(_{option}_offset)")
-        formulas[option] = f"~ {' + '.join(terms) or 1}"
-    return formulas, columns
-
-
-def _plain_names(model: RegressionModel) -> list[str]:
-    """The response and the covariates, as distinct identifiers."""
-    response = model.response_name[4:-1] if model.family.logs_response else model.response_name
-    names: list[str] = []
-    for label in [response, *(model.design.columns[j] for j in model.design.covariates)]:
-        name = re.sub(r"\W+", "_", label).strip("_")
-        name = name if name.isidentifier() else "x_" + re.sub(r"[^A-Za-z0-9]+", "_", name)
-        while name in [*names, *ROLES, "I", "center"] or keyword.iskeyword(name):
-            name += "_"
-        names.append(name)
-    return names
-
-
-def _literal(text: str) -> str:
+def _literal(text: str | int) -> str:
     """A Python string literal, in double quotes where that is safe."""
-    return repr(text) if '"' in text else f'"{repr(text)[1:-1]}"'
+    return repr(text) if not isinstance(text, str) or '"' in text else f'"{repr(text)[1:-1]}"'

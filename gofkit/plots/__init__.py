@@ -7,7 +7,8 @@
 
 The rest are behind ``result.plot()``: each registers with `results.draw` for a type of result, and
 is listed in `registered`. `null` is the default, `cumulative` is for the Su-Wei and Stute-Zhu
-tests, `robust` is for the remedies, and the others are named after a file in checks/.
+tests, `dependence` for the tests of independence, `robust` for the remedies, and the others are
+named after a file in checks/.
 """
 
 from gofkit.plots.diagnostic_plots import diagnostics, histogram, leverage, qq, residuals

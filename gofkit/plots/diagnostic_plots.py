@@ -16,7 +16,7 @@ from gofkit.checks.influence import influence
 from gofkit.checks.ios import observed_contributions
 from gofkit.checks.residuals import envelope, has_residual, is_far_out, observed_residuals
 from gofkit.errors import GofkitError, GofkitWarning
-from gofkit.models import Model, as_regression
+from gofkit.models import DependentModel, Model, as_regression
 from gofkit.options import Seed, check_count, generator
 from gofkit.plots import residual_panels as panels
 from gofkit.plots.horizontal_axis import horizontal_axis
@@ -214,7 +214,8 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
     None of the four looks at a group, at time, or at a variable that the model leaves out. For
     those, call `residuals` with `against`. A model with a part for the zeros has no leverage, so
     its last panel shows each row's contribution to the asymptotic IOS. That of a
-    `simulated_model` shows the residuals against its first covariate, or in the rows' order.
+    `simulated_model` shows the residuals against its first covariate, or in the rows' order. That
+    of a model of dependent rows shows them by its clusters or its times.
 
     Parameters
     ----------
@@ -236,7 +237,11 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
             residuals(model, rng=seed, ax=axes[0, 0])
             qq(model, n_resamples=n_resamples, rng=seed, ax=axes[0, 1])
             histogram(model, rng=seed, ax=axes[1, 0])
-            if not REGRESSION.holds(model):
+            if isinstance(model, DependentModel):
+                own = model.timeline or model.clusters
+                kind = "time" if model.timeline else "groups"
+                residuals(model, own and own.values, kind=kind, rng=seed, ax=axes[1, 1])
+            elif not REGRESSION.holds(model):
                 against = next(iter(model.rows.table), pd.RangeIndex(model.nobs))
                 residuals(model, against, rng=seed, ax=axes[1, 1])
             elif model.family.has_zero_part:

@@ -17,11 +17,13 @@ MOST_STEMS = 2_000
 @draw.register
 def plot_ios(result: IOSResult, ax: Axes | None = None) -> Axes:
     ax = ax or beside_null(result)
-    draw_contributions(ax, result.contributions, result.n_params)
+    draw_contributions(ax, result.contributions, result.n_params, unit=result.unit)
     return ax
 
 
-def draw_contributions(ax: Axes, contributions: pd.Series, n_params: int, named: int = 3) -> None:
+def draw_contributions(
+    ax: Axes, contributions: pd.Series, n_params: int, named: int = 3, unit: str = "row"
+) -> None:
     """One stem for each row, with the largest few named by their labels."""
     values, n = contributions.to_numpy(), len(contributions)
     order = np.argsort(-values, kind="stable")
@@ -44,6 +46,6 @@ def draw_contributions(ax: Axes, contributions: pd.Series, n_params: int, named:
             fontsize="small",
         )
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    ax.set(xlabel="row", ylabel="contribution to IOS", title="Each row's contribution")
+    ax.set(xlabel=unit, ylabel="contribution to IOS", title=f"Each {unit}'s contribution")
     ax.set_ylim(0, 1.35 * max(values.max(), n_params / n))
     ax.legend(loc="upper right")

@@ -5,6 +5,7 @@ from gofkit.plots import (  # noqa: F401
     bootstrap_gof,
     bootstrap_pearson,
     cumulative,
+    dependence,
     edf,
     hosmer_lemeshow,
     ios,

@@ -13,6 +13,7 @@ from gofkit.checks.added_terms import AddedTermResult
 from gofkit.checks.zeros import ZerosResult
 from gofkit.diagnosis.finding import Finding, Sketch
 from gofkit.errors import label_text
+from gofkit.plots.dependence import autocorrelations, by_cluster, by_time, slopes
 from gofkit.plots.ios import draw_contributions
 from gofkit.plots.null import beside_null, draw_simulated
 from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, as_text, new_panels
@@ -70,22 +71,22 @@ def counts(ax: Axes, observed: Array, expected: Array) -> None:
     _finish(ax, "count", "rows")
 
 
-def quantiles(ax: Axes, z: Array) -> None:
+def quantiles(ax: Axes, z: Array, ylabel: str = "quantile residual", label: str = "rows") -> None:
     """A normal Q-Q plot. Of very many rows it keeps both tails whole, and thins the middle."""
     n = len(z)
     ranks = np.arange(n)
     ranks = ranks[(ranks % -(-n // MOST_POINTS) == 0) | (np.minimum(ranks, n - 1 - ranks) < 200)]
     normal = special.ndtri((ranks + 0.5) / n)
-    ax.plot(normal, np.sort(z)[ranks], "o", color=BLUE, markersize=3.5, label="rows")
+    ax.plot(normal, np.sort(z)[ranks], "o", color=BLUE, markersize=3.5, label=label)
     ax.plot(normal, normal, color=INK, linestyle="--", linewidth=1.5, label="what the model says")
-    _finish(ax, "normal quantile", "quantile residual")
+    _finish(ax, "normal quantile", ylabel)
 
 
-def contributions(ax: Axes, values: Array, labels: pd.Index, n_params: int) -> None:
+def contributions(ax: Axes, values: Array, labels: pd.Index, n_params: int, unit: str) -> None:
     if labels.dtype.kind not in "iu":
         labels = pd.Index([_short(label_text(label)) for label in labels])
     named = int(np.clip(np.sum(values > values.max() / 10), 1, 3))  # labels near 0 would collide
-    draw_contributions(ax, pd.Series(values, index=labels), n_params, named)
+    draw_contributions(ax, pd.Series(values, index=labels), n_params, named, unit)
     ax.set_title("")
 
 
@@ -96,12 +97,19 @@ def simulated(ax: Axes, values: Array, observed: float, xlabel: str) -> None:
 
 
 SKETCHES: dict[str, Callable[..., None]] = {
-    each.__name__: each for each in (trend, spread, counts, quantiles, contributions, simulated)
+    each.__name__: each
+    for each in (
+        *(trend, spread, counts, quantiles, contributions, simulated),
+        *(by_time, autocorrelations, by_cluster, slopes),
+    )
 }
 
 
 @draw.register
 def plot_sketch(sketch: Sketch, ax: Axes | None = None) -> Axes:
+    if ax is None and sketch.beside:
+        ax, beside = new_panels(2)
+        plot_sketch(sketch.beside, beside)
     ax = ax or new_panels()[0]
     SKETCHES[sketch.kind](ax, **sketch.arguments)
     return ax

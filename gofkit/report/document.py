@@ -12,12 +12,12 @@ import pandas as pd
 from gofkit.checks.abilities import LOG_DENSITY
 from gofkit.diagnosis.diagnosis import LEVEL
 from gofkit.diagnosis.finding import CHAPTERS, Finding, Sketch
-from gofkit.diagnosis.specification import USERS_TABLE
+from gofkit.diagnosis.model_table import USERS_TABLE
 from gofkit.display import format_pvalue
 from gofkit.errors import label_text, listing
 from gofkit.models import Family
 from gofkit.report.methods import in_words, references
-from gofkit.report.wording import Wording
+from gofkit.report.wording import UNTESTED_HINT, Wording
 
 
 @dataclass
@@ -63,6 +63,11 @@ def blocks(report: Wording) -> Iterator[Block]:
     yield Paragraph(f"The {in_words(model)}. {verb} {model.nobs:,} rows{source}.", role="aside")
     matters = any(finding.effect.grade != "trivial" for finding in report.findings)
     yield Paragraph(report.explanation, report.headline, "alarm" if matters else "calm")
+    for hint in report.hints:
+        yield Paragraph(f"{hint.sentence} {UNTESTED_HINT}", "Hint.")
+        yield Code(hint.code)
+    if report.independence:
+        yield Paragraph(report.independence, role="aside")
     yield from (Paragraph(note, "Note.") for note in report.notes)
     if len(report.findings) > 1:
         yield Paragraph(
@@ -87,7 +92,7 @@ def _finding(report: Wording, finding: Finding, number: int) -> Iterator[Block]:
     pvalue = report.table.loc[list(finding.tests), "adjusted_pvalue"].min()
     yield Heading(f"Finding {number}. {finding.headline}")
     yield Paragraph(finding.effect.sentence, f"Size: {finding.effect.grade}.")
-    yield _figure([finding.sketch])
+    yield _figure([each for each in (finding.sketch, finding.sketch.beside) if each])
     rows = [[label_text(label), *map(_number, values)] for label, values in finding.rows.iterrows()]
     if rows:
         yield Heading("Rows most responsible", 3)
@@ -145,26 +150,33 @@ def _coefficients(report: Wording) -> Iterator[Block]:
     others = model.params.iloc[len(table) :]
     facts = [f"{name} {_number(value)}" for name, value in others.items()]
     facts += [f"log-likelihood {model.loglik:,.2f}", f"AIC {model.aic:,.2f}"]
-    robust = (
-        "The HC columns are robust: they hold even if the model's variance is wrong, but not if "
-        "its mean is. "
-        if len(header) > 3
-        else ""
-    )
+    robust = ""
+    if len(header) > 3:
+        kind = header[-1].split()[0]
+        robust = f"The {kind} columns allow for the dependence, but not for a wrong mean. "
+        if kind.startswith("HC"):
+            robust = (
+                "The HC columns are robust: they hold even if the model's variance is wrong, but "
+                "not if its mean is, or if the rows are dependent. "
+            )
     yield Paragraph(f"{robust}Also: {'; '.join(facts)}.", role="aside")
 
 
 def _repeating(report: Wording) -> Iterator[Block]:
     lines = ["import gofkit as gk", ""]
     yield Heading("To repeat this")
-    yield Paragraph("In this report's code, “data” is your table and “model” your fitted model.")
+    values = [f"“{role}”" for role, name in report.structure.asked.items() if name is None]
+    more = f" The values that you gave to check are {' and '.join(values)}." if values else ""
+    yield Paragraph(
+        f"In this report's code, “data” is your table and “model” your fitted model.{more}"
+    )
     if report.source:
         options = "".join(f", {key}={value!r}" for key, value in report.read_options.items())
         lines.append(f"data = gk.read_table({report.source!r}{options})")
-    own = report.specification
+    own, asked = report.specification, report.structure.code("cluster", "order")
     if own and own.table_code == USERS_TABLE and not isinstance(own.family, Family):
         lines.append(own.code("model"))
-    lines.append(f"gk.check(model, n_resamples={report.n_resamples}, rng={report.seed})")
+    lines.append(f"gk.check(model{asked}, n_resamples={report.n_resamples}, rng={report.seed})")
     yield Code("\n".join(lines))
     versions = ", ".join(f"{name} {number}" for name, number in report.versions.items())
     yield Paragraph(f"Made with {versions}.", role="versions")

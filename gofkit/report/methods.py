@@ -4,7 +4,7 @@ from gofkit.checks.abilities import REFIT, SIMULATIONS, family_in_words
 from gofkit.checks.statistic import Statistic
 from gofkit.diagnosis.diagnosis import Diagnosis
 from gofkit.display import format_pvalue
-from gofkit.models import Model, RegressionModel
+from gofkit.models import DependentModel, Model, RegressionModel
 
 CALIBRATION = (
     "Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing. Wiley, New York."
@@ -22,6 +22,9 @@ def methods_paragraph(report: Diagnosis, version: str) -> str:
     if SIMULATIONS.holds(model):
         fitted = f"We simulated from a model for {model.response_name}, and compared that with"
     refits = f"with the model refitted to each{failed}" if REFIT.holds(model) else "with no refits"
+    untested = (
+        " Independence was assumed, and not tested." if "Independence" in report.not_run else ""
+    )
     return (
         f"{fitted} {model.nobs:,} observations{dropped}. We assessed its fit with gofkit "
         f"{version}, using {counted(len(table), 'statistic')}: {statistics}.{_variants(model)} "
@@ -29,11 +32,13 @@ def methods_paragraph(report: Diagnosis, version: str) -> str:
         f"from the fitted model (seed {report.seed}), {refits}. "
         "The p-values were adjusted for multiple testing by the step-down "
         "minimum-p method (Westfall and Young, 1993). The overall p-value was "
-        f"{format_pvalue(report.pvalue)}."
+        f"{format_pvalue(report.pvalue)}.{untested}"
     )
 
 
 def _variants(model: Model) -> str:
+    if isinstance(model, DependentModel):
+        return " The residuals were first whitened by the fitted correlation."
     if not isinstance(model, RegressionModel) or model.family.is_glm:
         return ""
     if model.family.has_plain_residuals:

@@ -14,7 +14,7 @@ from gofkit.diagnosis.diagnosis import LEVEL
 from gofkit.display import format_pvalue
 from gofkit.options import Seed
 from gofkit.report.formats import render, save
-from gofkit.report.wording import Wording
+from gofkit.report.wording import UNTESTED_HINT, Wording
 
 WIDEST_NAME = 48  # in a terminal; a longer name gets a line to itself
 
@@ -36,6 +36,9 @@ class Report(Wording):
         The conclusion, in plain words.
     findings : tuple of Finding
         One for each aspect with an adjusted p-value of 0.05 or less, in the order to mend them.
+    hints : tuple of named tuples
+        Signs of dependence that were not tested, and are not in the p-value: a ``sentence``, and
+        the ``code`` and ``options`` that test it.
     not_run : dict
         The tests that were not run, and why.
     coefficients : pandas.DataFrame
@@ -86,13 +89,16 @@ class Report(Wording):
         paragraphs = [
             [self.model.title],
             [self.headline, fill(self.explanation, 88), *others],
+            *([fill(f"Hint: {h.sentence} {UNTESTED_HINT}", 88), f"  {h.code}"] for h in self.hints),
             lines,
-            [fill(sentence, 88) for sentence in (run, *self.notes)],
+            [fill(sentence, 88) for sentence in (run, self.independence, *self.notes) if sentence],
         ]
         return "\n\n".join("\n".join(paragraph) for paragraph in paragraphs)
 
 
-def check(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> Report:
+def check(
+    model: Any, *, cluster: Any = None, order: Any = None, n_resamples: int = 999, rng: Seed = None
+) -> Report:
     """Run every test of fit that applies to a model, and give one verdict.
 
     Many tests on a correct model often raise a false alarm between them. So all the statistics
@@ -103,6 +109,9 @@ def check(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> Report:
     Parameters
     ----------
     model : Model or fitted statsmodels result
+    cluster, order : str or array, optional
+        Each row's group, such as a school, and its time: a column's name, or the values. Either
+        adds tests of independence. With both, each cluster is a series of its own.
     n_resamples : int
         The number of simulated responses. The model is refitted to each.
     rng : int or numpy.random.Generator, optional
@@ -122,7 +131,7 @@ def check(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> Report:
     >>> report.findings[0].headline
     'The mean is curved in operating_days'
     """
-    return Report(**vars(diagnose(model, n_resamples, rng)), versions=_versions())
+    return Report(**vars(diagnose(model, n_resamples, rng, cluster, order)), versions=_versions())
 
 
 def _versions() -> dict[str, str]:

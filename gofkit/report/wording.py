@@ -7,6 +7,8 @@ from gofkit.display import format_pvalue
 from gofkit.report.methods import counted, methods_paragraph
 from gofkit.results import strength
 
+UNTESTED_HINT = "That is not in the p-value, but it would make the standard errors wrong. Test it:"
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Wording(Diagnosis):
@@ -42,6 +44,13 @@ class Wording(Diagnosis):
     @property
     def verdict(self) -> str:
         return f"{self.headline} {self.explanation}"
+
+    @property
+    def independence(self) -> str | None:
+        """A line for beside the verdict, if no test of independence was run."""
+        if "Independence" not in self.not_run:
+            return None
+        return "Independence was not tested: for that, give check the rows' cluster or order."
 
     @property
     def methods(self) -> str:

@@ -12,7 +12,8 @@ The remedies:
 What they share:
 
     schemes       the five ways to draw a bootstrap sample
-    clusters      cluster labels, lined up with the rows
+    clusters      the clusters or the times to allow for
+    newey_west    the sandwich's filling for rows in time
     hypothesis    from the names of terms to the coefficients tested
     f_statistics  the statistics that are recomputed on each resample
     refit         the tables of estimates that are returned

@@ -181,7 +181,12 @@ def bootstrap(
 
 
 def _sampler(
-    model: AnyRegression, scheme: str, cluster: Any, order: Any, length: int | None, rng: np.random.Generator
+    model: AnyRegression,
+    scheme: str,
+    cluster: Any,
+    order: Any,
+    length: int | None,
+    rng: np.random.Generator,
 ) -> tuple[schemes.Draw, str]:
     """The scheme's way of drawing, and what it draws in words."""
     own = ["parametric"] if model.units is model.index else ["parametric", "cluster"]

@@ -23,7 +23,13 @@ LEVERAGE_POWERS = {"HC2": 1, "HC3": 2}
 
 
 def covariance(
-    model: Any, kind: str = "HC3", *, cluster: Any = None, order: Any = None, lags: int | None = None, small_sample: bool = True
+    model: Any,
+    kind: str = "HC3",
+    *,
+    cluster: Any = None,
+    order: Any = None,
+    lags: int | None = None,
+    small_sample: bool = True,
 ) -> pd.DataFrame:
     r"""Estimate the covariance of the coefficients without trusting the model's variances.
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.models.fitting.resampling import evaluate, random_positions, resample_counts
 from gofkit.models import AnyRegression, RegressionModel
+from gofkit.models.fitting.resampling import evaluate, random_positions, resample_counts
 from gofkit.robust.refit import without_offset
 
 # From a number of replicates to their coefficients. NaN marks a sample that has no fit.
@@ -37,7 +37,9 @@ def clusters(model: AnyRegression, rng: np.random.Generator, codes: Array) -> Dr
     return lambda size: _weighted_fit(model, resample_counts(rng, size, count)[:, codes])
 
 
-def moving_blocks(model: AnyRegression, rng: np.random.Generator, length: int, in_order: Array) -> Draw:
+def moving_blocks(
+    model: AnyRegression, rng: np.random.Generator, length: int, in_order: Array
+) -> Draw:
     """Runs of neighbouring rows, laid end to end and cut to n rows (Künsch 1989)."""
     n = model.nobs
 
@@ -61,6 +63,8 @@ def _weighted_fit(model: AnyRegression, counts: Array) -> Array:
     if not model.is_linear:
         return evaluate(model.coefficients_of, model.refit(weights=counts))
     # The coefficients are all that is wanted, so skip the residuals that `refit` would compute.
-    coordinates, full_rank = model.design.basis.weighted_coordinates(without_offset(model.independent), counts)
+    coordinates, full_rank = model.design.basis.weighted_coordinates(
+        without_offset(model.independent), counts
+    )
     coordinates[~full_rank] = np.nan
     return coordinates @ model.design.to_coefficients.T

@@ -149,7 +149,9 @@ class DependentModel(Model):
 AnyRegression: TypeAlias = RegressionModel | DependentModel
 
 
-def with_random_intercept(model: RegressionModel, clusters: Clusters, **more: Any) -> DependentModel:
+def with_random_intercept(
+    model: RegressionModel, clusters: Clusters, **more: Any
+) -> DependentModel:
     family = model.family
     if family.link.name not in family.links_with_random_intercept:
         raise GofkitError(
@@ -187,8 +189,8 @@ def with_autoregression(model: RegressionModel, line: Timeline, order: int, **mo
     line = line.on_a_grid()
     if not all(len(line.pairs(lag)[0]) > 1 for lag in range(1, order + 1)):
         raise GofkitError(
- f"The series are too short, or have too many gaps, for ar={order}. Lower it."
-)
+            f"The series are too short, or have too many gaps, for ar={order}. Lower it."
+        )
     return _fit(model, Autoregressive(model.likelihood, line, order), (), more)
 
 

@@ -55,7 +55,9 @@ class NormalIntercept(RandomIntercept, Gaussian):
 
     def intercepts(self, theta: Array, y: Array) -> Array:
         params = theta[:, -1:]
-        return self.clusters.sum(self.errors(theta, y)) * self.ratio(params) / self.inflation(params)
+        return (
+            self.clusters.sum(self.errors(theta, y)) * self.ratio(params) / self.inflation(params)
+        )
 
     def whiten(self, params: Array, values: Array) -> tuple[Array, Array]:
         """Shrink each cluster's mean by the root of its inflation."""

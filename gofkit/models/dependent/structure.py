@@ -26,11 +26,20 @@ class Structure:
         return tuple(note for part in (self.clusters, self.timeline) if part for note in part.notes)
 
     @property
-    def code(self) -> str:
-        """The arguments that were given, as code. Values stand for themselves, by their role."""
-        return "".join(
-            f", {role}={role if name is None else repr(name)}" for role, name in self.asked.items()
-        )
+    def given(self) -> dict[str, Any]:
+        """The values of what was asked for."""
+        parts = not_none(cluster=self.clusters, order=self.timeline)
+        return {role: parts[role].values.array for role in self.asked}
+
+    def argument(self, role: str) -> str | None:
+        """What was given as ``cluster`` or ``order``, as code. Values go by the role's name."""
+        if role not in self.asked:
+            return None
+        return role if (name := self.asked[role]) is None else repr(name)
+
+    def code(self, *roles: str) -> str:
+        """Those of these arguments that were given, each after a comma."""
+        return "".join(f", {role}={self.argument(role)}" for role in roles if role in self.asked)
 
 
 def structure_of(model: Model, cluster: Any = None, order: Any = None) -> Structure:

@@ -39,6 +39,10 @@ def without_random_intercept(formula: str, data: pd.DataFrame) -> tuple[str, pd.
     return f"{left} ~ {rest}", _labels(group, data)
 
 
+def is_random_intercept(term: str) -> bool:
+    return _bracketed_bars(term) == [(0, len(term))]
+
+
 def _bracketed_bars(text: str) -> list[tuple[int, int]]:
     """Where brackets that are no function's hold a bar."""
     found, start = [], 0
@@ -54,7 +58,9 @@ def _bracketed_bars(text: str) -> list[tuple[int, int]]:
 
 def _labels(group: str, data: pd.DataFrame) -> pd.Series:
     """A column's values, or for ``a:b`` the pairs of them."""
-    names = [re.sub(r"^(?:C|factor|as\.factor)\((.*)\)$", r"\1", each) for each in split(group, ":")]
+    names = [
+        re.sub(r"^(?:C|factor|as\.factor)\((.*)\)$", r"\1", each) for each in split(group, ":")
+    ]
     first, *others = (column(data, name.strip("`"), "the random intercept") for name in names)
     for other in others:
         pairs = first.astype(str) + ":" + other.astype(str).to_numpy()

@@ -123,7 +123,9 @@ def fit(
     _check_parts(chosen, parts)
     if zero_link is not None:
         if not chosen.has_zero_part:
-            raise GofkitError(f"The {chosen.name} family has no share of zeros. Leave zero_link out.")
+            raise GofkitError(
+                f"The {chosen.name} family has no share of zeros. Leave zero_link out."
+            )
         chosen = chosen.with_zero_link(zero_link)
 
     model = _fit_regression(fixed, data, chosen, given, parts, labels)

@@ -4,8 +4,8 @@ from typing import Any
 
 from gofkit.errors import GofkitError, NotApplicable, with_article
 from gofkit.models.dependent.model import AnyRegression, DependentModel
-from gofkit.models.outside.from_statsmodels.mixed import refit_mixed
 from gofkit.models.model import Model, RegressionModel
+from gofkit.models.outside.from_statsmodels.mixed import refit_mixed
 from gofkit.models.outside.from_statsmodels.refit import refit
 
 

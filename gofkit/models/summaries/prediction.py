@@ -191,7 +191,9 @@ def _for_the_mean(model: RegressionModel, regression: Regression, level: float) 
     )
 
 
-def _for_a_response(model: RegressionModel, regression: Regression, level: float, extra: float) -> Array:
+def _for_a_response(
+    model: RegressionModel, regression: Regression, level: float, extra: float
+) -> Array:
     """Exact for a normal linear model. Otherwise it allows for the error in eta alone."""
     family, at = model.family, _predictors(model, regression)
     eta_variance = _variance_of_eta(model, regression) + extra

@@ -34,6 +34,7 @@ def render(report: Wording) -> bytes:
             "params": model.params.to_dict(),
         },
         "findings": [_finding(finding) for finding in report.findings],
+        "hints": [hint._asdict() for hint in report.hints],
         "tests": _rows(report.table, "test"),
         "not_run": report.not_run,
         "coefficients": _rows(report.coefficients, "term"),

@@ -23,7 +23,9 @@ REML = (
     "statsmodels fitted this model by REML, and gofkit has fitted it again by maximum likelihood, "
     "as .fit(reml=False) would. The estimates differ a little."
 )
-SHORT = "statsmodels stopped {:.2g} short of the greatest log-likelihood. These are gofkit's estimates."
+SHORT = (
+    "statsmodels stopped {:.2g} short of the greatest log-likelihood. These are gofkit's estimates."
+)
 
 
 def refit_mixed(result: Any) -> DependentModel:
@@ -31,7 +33,7 @@ def refit_mixed(result: Any) -> DependentModel:
     refuse_options(result, family)
     if source.k_vc or source.k_re != 1 or np.any(source.exog_re != 1):
         raise GofkitError(
-            f"This MixedLM has more than a random intercept, which is all that gofkit fits. {RECIPE}"
+            f"This MixedLM has more than a random intercept, and gofkit fits only that. {RECIPE}"
         )
     rows, y = rows_of(source), np.array(source.endog, dtype=float)
     columns = columns_of(source, np.array(source.exog, dtype=float), rows)
