@@ -34,3 +34,8 @@ def as_html(title: str, facts: Sequence[tuple[str, str]], sentences: Iterable[st
         f'<div style="display:flex;flex-wrap:wrap;gap:.2em 2em;margin:.4em 0">{items}</div>'
         f"{text}</div>"
     )
+
+
+def literal(value: str | int) -> str:
+    """As Python code, in double quotes where that is safe."""
+    return f'"{repr(value)[1:-1]}"' if isinstance(value, str) and '"' not in value else repr(value)

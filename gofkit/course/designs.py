@@ -29,7 +29,7 @@ class Design:
     draw: Callable[[np.random.Generator, str], pd.DataFrame]
     flaws: Mapping[str, str]  # each with what the instructor should look for
     formula: str
-    options: Mapping[str, str] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
     tests: Mapping[str, Callable[..., Any]]  # the notebook's own calls, so that p-values agree
 
 

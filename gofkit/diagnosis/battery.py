@@ -68,6 +68,7 @@ INDEPENDENCE = (
     "The report cannot know which rows share a cluster, or are neighbours in time. If some do, "
     "name the column as check's cluster or order."
 )
+NO_TEST_APPLIES = "No test of it applies with this cluster or order."
 
 
 def add_to_check(
@@ -163,6 +164,9 @@ def diagnose(
     }
     rows, observed, null = list(compress(rows, known)), observed[known], null[:, known]
 
+    if not any(statistic.aspect == "dependence" for _, statistic in rows):
+        not_run["Independence"] = NO_TEST_APPLIES if structure else INDEPENDENCE
+
     calibrated = calibrate(np.vstack([observed, null]), [statistic.tail for _, statistic in rows])
     names = pd.Index([row for row, _ in rows], name="test")
     columns = {
@@ -176,7 +180,7 @@ def diagnose(
         model=model,
         table=pd.DataFrame(columns, index=names),
         null_distribution=pd.DataFrame(null, columns=names),
-        not_run=not_run if structure else not_run | {"Independence": INDEPENDENCE},
+        not_run=not_run,
         structure=structure,
         n_resamples=n_resamples,
         seed=seed,

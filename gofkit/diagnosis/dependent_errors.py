@@ -17,6 +17,7 @@ from gofkit.robust.inference import coefficient_table
 from gofkit.robust.newey_west import usual_lags
 
 RESAMPLES = 199  # enough to give a standard error to about 5%
+FEWEST_SERIES = 10
 
 
 class DependentErrors:
@@ -25,8 +26,8 @@ class DependentErrors:
     def __init__(self, model: AnyRegression, structure: Structure, seed: int) -> None:
         self.model, self.structure, self.seed = model, structure, seed
         clusters, line = structure.clusters, structure.timeline
-        is_short = line is None or isinstance(model, DependentModel)
-        self.by_cluster = clusters is not None and (is_short or len(clusters) >= FEW_CLUSTERS)
+        must = line is None or isinstance(model, DependentModel)
+        self.by_cluster = clusters is not None and (must or len(clusters) >= FEWEST_SERIES)
         self.kind = "cluster" if self.by_cluster else "HAC"
         self.options = not_none(cluster=clusters and clusters.values.to_numpy())
         if line and not self.by_cluster:

@@ -19,6 +19,7 @@ from gofkit.checks.cluster import design_effect, has_own_levels, pair_sum, share
 from gofkit.checks.covariates import continuous
 from gofkit.checks.serial import autocorrelation
 from gofkit.checks.uncorrelated import own_residuals
+from gofkit.display import literal
 from gofkit.errors import GofkitError
 from gofkit.models import DependentModel, Model
 from gofkit.models.dependent.clusters import Clusters
@@ -56,7 +57,7 @@ def find_hints(model: Model, tested: Structure) -> tuple[Hint, ...]:
     if grouping or time:
         found = [each for each in (grouping, time) if each]
         options = {role: name for each in found for role, name in each.options.items()}
-        arguments = "".join(f", {role}={name!r}" for role, name in options.items())
+        arguments = "".join(f", {role}={literal(name)}" for role, name in options.items())
         sentence = " ".join(each.sentence for each in found)
         return (Hint(sentence, f"gk.check(model{arguments})", options),)
     return () if tested else search.order_of_rows()

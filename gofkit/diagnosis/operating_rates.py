@@ -12,7 +12,16 @@ import pandas as pd
 
 from gofkit.checks.bootstrap_pearson import bootstrap_pearson_test
 from gofkit.diagnosis.battery import diagnose
-from gofkit.diagnosis.true_models import USUAL, WIDER, sparse_sites, usual_model, wider_model
+from gofkit.diagnosis.true_models import (
+    DEPENDENT,
+    ROWS_IN_CLUSTER,
+    USUAL,
+    WIDER,
+    dependent_model,
+    sparse_sites,
+    usual_model,
+    wider_model,
+)
 from gofkit.models import Model
 from gofkit.options import Seed
 from gofkit.studies import Scenario, scenario
@@ -24,6 +33,10 @@ FOLDER = Path(__file__).parent / "results"
 KINDS = (
     *("Grouped", "Cumulative", "Curvature", "Link", "Interactions", "Dispersion", "Spread"),
     *("Excess zeros", "Anderson-Darling", "Skewness", "Kurtosis", "IOS"),
+)
+DEPENDENCE = (
+    *("Durbin-Watson", "Breusch-Godfrey", "Correlation within", "Slope in"),
+    *("Skewness of the", "Kurtosis of the", "IOS"),
 )
 # Each source's alternatives, at their default strengths, with a sample size.
 ALTERNATIVES = {
@@ -53,11 +66,18 @@ ALTERNATIVES = {
 }
 
 
-def battery(model: Model, rng: Seed = None, *, n_resamples: int = 199) -> list[float]:
+def battery(
+    model: Model,
+    rng: Seed = None,
+    *,
+    n_resamples: int = 199,
+    names: tuple[str, ...] = KINDS,
+    **structure: str,
+) -> list[float]:
     """The overall p-value, the smallest unadjusted one, and then one for each kind of test."""
-    report = diagnose(model, n_resamples, rng)
+    report = diagnose(model, n_resamples, rng, **structure)
     plain = report.table["pvalue"]
-    kinds = (plain[plain.index.str.startswith(kind)] for kind in KINDS)
+    kinds = (plain[plain.index.str.startswith(kind)] for kind in names)
     each = [min(1, len(found) * found.min()) if len(found) else math.nan for found in kinds]
     return [report.pvalue, report.statistic, *each]
 
@@ -74,10 +94,23 @@ def studies() -> list[Study]:
     quick: dict[Any, Any] = dict.fromkeys(tests, partial(battery, n_resamples=99))
     others = [Cell(null, quick, n=n, n_simulations=400) for null in wider for n in (50, 500)]
     others.append(Cell(Scenario("sparse_sites", sparse_sites), quick, n=400, n_simulations=400))
+    asked = partial(battery, n_resamples=99, names=DEPENDENCE, cluster="group", order="visit")
+    with_dependence: dict[Any, Any] = {("check", "Any alarm", *DEPENDENCE): asked}
+    dependent = [
+        Cell(
+            Scenario(kind, partial(dependent_model, kind=kind)),
+            with_dependence,
+            n=clusters * ROWS_IN_CLUSTER,
+            n_simulations=400,
+        )
+        for kind in DEPENDENT
+        for clusters in (15, 100)
+    ]
     return [
         Study("size", "True models", sizes),
         Study("power", "Wrong models", powers),
         Study("wider", "True models of the other kinds", others),
+        Study("dependent", "True models, tested for dependence", dependent),
     ]
 
 
@@ -87,11 +120,12 @@ def power_map() -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        ``study`` is ``"size"`` (a true GLM), ``"wider"`` (a true model of another kind) or
+        ``study`` is ``"size"`` (a true GLM), ``"wider"`` (a true model of another kind),
+        ``"dependent"`` (a true model of clusters of six visits, checked with both named) or
         ``"power"`` (a source's alternative). For each ``scenario``, ``n`` and ``test`` there are
         the rejection ``rate``, its ``std_error``, ``n_simulations`` and ``n_failed``. The test
         ``"check"`` is the overall p-value, and ``"Any alarm"`` the smallest p-value without
-        adjustment. Each check had 199 resamples, or in ``"wider"`` 99.
+        adjustment. Each check had 199 resamples, or in ``"wider"`` and ``"dependent"`` 99.
 
     Examples
     --------
@@ -100,7 +134,7 @@ def power_map() -> pd.DataFrame:
     >>> len(rates.query("study == 'size' and test == 'check'"))
     12
     """
-    files = {study: read_cells(FOLDER / f"{study}.csv") for study in ("size", "power", "wider")}
+    files = {study.name: read_cells(FOLDER / f"{study.name}.csv") for study in studies()}
     parts = [rows.assign(study=study) for study, cells in files.items() for rows in cells.values()]
     table = pd.concat(parts).rename(columns={"value": "rate"}).dropna(subset="rate")
     columns = ["study", "scenario", "n", "test", "rate", "std_error", "n_simulations", "n_failed"]

@@ -14,6 +14,7 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.checks.covariates import Covariate, Omitted, in_code
 from gofkit.diagnosis.model_table import ROLES, USERS_TABLE, model_table, other_parts, plain_names
+from gofkit.display import literal
 from gofkit.errors import GofkitError
 from gofkit.models import AnyRegression, DependentModel, Model, fit
 from gofkit.models.dependent.structure import Structure
@@ -171,17 +172,17 @@ class Specification:
 
     def code(self, name: str) -> str:
         options = [
-            f"{key}={'model.family' if isinstance(value, Family) else _literal(value)}"
+            f"{key}={'model.family' if isinstance(value, Family) else literal(value)}"
             for key, value in self.keywords.items()
         ]
-        arguments = [_literal(self.formula), self.table_code, *options]
+        arguments = [literal(self.formula), self.table_code, *options]
         if len(line := f"{name} = gk.fit({', '.join(arguments)})") <= 80:
             return line
         return "\n".join([f"{name} = gk.fit(", *(f"    {each}," for each in arguments), ")"])
 
     def checking_code(self, name: str) -> str:
         """The fit, and then the same check as before."""
-        options = "".join(f", {role}={_literal(column)}" for role, column in self.tested.items())
+        options = "".join(f", {role}={literal(column)}" for role, column in self.tested.items())
         return f"{self.code(name)}\ngk.check({name}{options})"
 
     def __repr__(self) -> str:
@@ -242,8 +243,3 @@ def _is_same_model(again: Model | None, model: Model) -> bool:
         return False
     is_as_likely = bool(np.isclose(again.aic, model.aic, rtol=1e-9))
     return is_as_likely and np.allclose(again.response, model.response)
-
-
-def _literal(text: str | int) -> str:
-    """A Python string literal, in double quotes where that is safe."""
-    return repr(text) if not isinstance(text, str) or '"' in text else f'"{repr(text)[1:-1]}"'

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import signal, special, stats
 
 from gofkit.arrays import Array
 from gofkit.models import Model, fit, fit_arrays, simulated_model
@@ -20,6 +20,13 @@ WIDER = (
     ),
     *("simulated", "simulated_with_refit"),
 )
+WITH_INTERCEPT = ("normal", "poisson", "binomial", "logistic")  # the lognormal is the normal
+DEPENDENT = (
+    *(f"independent_{kind}" for kind in ("normal", "poisson", "logistic", "gamma")),
+    *(f"intercept_{kind}" for kind in WITH_INTERCEPT),
+    *("ar1", "ar2", "ar1_one_series"),
+)
+ROWS_IN_CLUSTER = 6
 
 
 def covariates(n: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -84,6 +91,34 @@ def sparse_sites(n: int, rng: np.random.Generator) -> Model:
     while (again := np.isin(np.bincount(site, y), (0, 10))[site]).any():
         y[again] = rng.binomial(1, chance[again])
     return fit("y ~ x + C(site)", {"y": y, "x": x, "site": site}, family="binomial")
+
+
+def dependent_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
+    """Clusters of six visits. An "independent" model has the columns, but no dependence."""
+    x, eta = covariates(n, rng)
+    group, visit = np.divmod(np.arange(n), n if kind.endswith("one_series") else ROWS_IN_CLUSTER)
+    table = pd.DataFrame(x, columns=["a", "b", "c"]).assign(group=group, visit=visit)
+    formula, (structure, _, family) = "y ~ a + b + c", kind.partition("_")
+    if structure.startswith("ar"):
+        weights = {"ar1": [0.6], "ar2": [0.9, -0.3]}[structure]
+        noise = rng.normal(size=(group[-1] + 1, 100 + visit[-1] + 1))  # with time to settle
+        errors = signal.lfilter([1], [1, *np.negative(weights)], noise)[:, 100:].ravel()
+        table["y"] = eta + errors
+        return fit(formula, table, order="visit", cluster="group", ar=len(weights))
+    if structure == "intercept":
+        eta, formula = eta + rng.normal(0, 0.7, n)[group], f"{formula} + (1 | group)"
+    trials = rng.integers(2, 16, size=n) if family == "binomial" else None
+    match family:
+        case "normal":
+            table["y"] = rng.normal(eta)
+        case "poisson":
+            table["y"] = rng.poisson(np.exp(1 + eta))
+        case "gamma":
+            table["y"] = rng.gamma(2, np.exp(1 + eta) / 2)
+        case _:
+            table["y"] = rng.binomial(1 if trials is None else trials, special.expit(eta))
+            family = "binomial"
+    return fit(formula, table, family=family, trials=trials)
 
 
 def _poisson_from_outside(x: Array) -> Callable[[Array], Any]:

@@ -58,7 +58,13 @@ def by_cluster(ax: Axes, residuals: Array, clusters: Clusters, ylabel: str) -> N
     places = np.argsort(order) + 1
     panels.draw_zero(ax)
     shown = slice(None, None, -(-len(residuals) // panels.MOST_POINTS))
-    dots: dict[str, Any] = {"color": GREY, "markersize": 3.5, "alpha": 0.6, "mew": 0, "label": "row"}
+    dots: dict[str, Any] = {
+        "color": GREY,
+        "markersize": 3.5,
+        "alpha": 0.6,
+        "mew": 0,
+        "label": "row",
+    }
     ax.plot(clusters.to_rows(places)[shown], residuals[shown], "o", **dots)
     size = float(np.clip(150 / len(clusters), 2, 6))
     ax.plot(places, means, "D", color=RED, markersize=size, label="cluster's mean")

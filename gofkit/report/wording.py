@@ -50,6 +50,8 @@ class Wording(Diagnosis):
         """A line for beside the verdict, if no test of independence was run."""
         if "Independence" not in self.not_run:
             return None
+        if self.structure:
+            return f"Independence was not tested. {self.not_run['Independence']}"
         return "Independence was not tested: for that, give check the rows' cluster or order."
 
     @property

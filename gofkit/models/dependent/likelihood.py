@@ -14,7 +14,7 @@ from gofkit.models.families import Predictors
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.fitting.likelihood import Likelihood
 from gofkit.models.fitting.regression import Regression
-from gofkit.models.fitting.solver import Problems, maximise
+from gofkit.models.fitting.solver import Problems, maximise, newton
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,4 +141,10 @@ class Totals:
 
     def maximise(self, starts: Array) -> tuple[Array, Array]:
         numbers = np.arange(len(starts))
-        return maximise(self, Problems(numbers[:, None], numbers), starts)
+        problems = Problems(numbers[:, None], numbers)
+        theta, converged = maximise(self, problems, starts)
+        # Near the top, the error of a quadrature or a difference can stall a search that insists
+        # on climbing. Plain Newton steps from there still find where the slope is 0.
+        if (rest := ~converged & np.isfinite(theta).all(axis=1)).any():
+            theta[rest], converged[rest] = newton(self, problems[rest], theta[rest], careful=False)
+        return theta, converged

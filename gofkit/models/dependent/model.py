@@ -29,6 +29,10 @@ NO_VARIANCE = (
     "The random intercept's variance is 0, its boundary: the clusters differ no more than chance "
     "allows, and this fit is the same as the one for independent rows."
 )
+HUGE_VARIANCE = (
+    "The intercepts vary so much that many clusters are all successes or all failures. The "
+    "quadrature is rough there, so trust only the first digit or two of each estimate."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -219,6 +223,8 @@ def _fit(
     others = likelihood.estimates(theta)
     if likelihood.clusters is not None and not theta[-1]:
         notes += (NO_VARIANCE,)
+    if model.family.has_trials and theta[-1] > 5:
+        notes += (HUGE_VARIANCE,)
     names = [*model.design.columns, *others]
     return DependentModel(
         likelihood=likelihood,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from gofkit.display import literal
 from gofkit.models.dependent.clusters import Clusters
 from gofkit.models.dependent.model import DependentModel
 from gofkit.models.dependent.timeline import Timeline
@@ -35,7 +36,7 @@ class Structure:
         """What was given as ``cluster`` or ``order``, as code. Values go by the role's name."""
         if role not in self.asked:
             return None
-        return role if (name := self.asked[role]) is None else repr(name)
+        return role if (name := self.asked[role]) is None else literal(name)
 
     def code(self, *roles: str) -> str:
         """Those of these arguments that were given, each after a comma."""
