@@ -11,14 +11,14 @@ dependencies:
   - joblib>=1.4
   - lazy-loader>=0.4
   - matplotlib>=3.9
-  - narwhals>=1.17
+  - narwhals>=1.20
   - nbformat>=5.7
   - numpy>=2
   - pandas>=2.2.2
   - pooch>=1.7
   - pyreadstat>=1.2.8
   - python-calamine>=0.3.1
-  - python-docx>=1.0
+  - python-docx>=1.1
   - rdata>=0.11.2
   - scipy>=1.13
   - seaborn>=0.13.2

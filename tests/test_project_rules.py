@@ -1,6 +1,7 @@
 """The rules in conftest.py, tried on a small project of their own."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -27,6 +28,6 @@ def test_missing_data_are_a_skip_at_home_and_a_failure_in_ci(tmp_path, ci, outco
         capture_output=True,
         text=True,
     )
-    assert outcome in done.stdout.splitlines()[-1]
+    assert outcome in re.sub(r"\d+ warnings?, ", "", done.stdout.splitlines()[-1])
     assert "gofkit datasets --download" in done.stdout
     assert done.returncode == bool(ci)

@@ -11,7 +11,8 @@ import statsmodels.formula.api as smf
 import gofkit as gk
 from gofkit.models import fit_arrays
 
-pytestmark = pytest.mark.filterwarnings("error")
+# The oldest matplotlib that we allow calls pyparsing by names that it has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* deprecated - use .*")
 
 
 @pytest.fixture
