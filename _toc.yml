@@ -33,6 +33,7 @@ parts:
   - caption: Putting it together
     chapters:
       - file: book/chapters/which_test
+      - file: book/chapters/dependent_rows
   - caption: Teaching
     chapters:
       - file: book/reference/instructors
@@ -43,6 +44,7 @@ parts:
     chapters:
       - file: book/reference/models
       - file: book/reference/formulas
+      - file: book/reference/dependence
       - file: book/reference/other_tools
       - file: book/reference/tests
       - file: book/reference/reports

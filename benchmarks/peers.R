@@ -22,6 +22,14 @@ if (task == "ios") {
     for (b in seq_len(replicates - 1)) ios(rpois(nrow(x), full$fitted.values))
     ios(data$y)
   }
+} else if (task %in% c("normal", "poisson")) {
+  if (!requireNamespace("lme4", quietly = TRUE)) quit(status = 2)
+  fit <- if (task == "normal") {
+    lme4::lmer(y ~ x + (1 | g), data, REML = FALSE)
+  } else {
+    lme4::glmer(y ~ x + (1 | g), data, poisson, nAGQ = 25)
+  }
+  work <- function() lme4::bootMer(fit, lme4::fixef, nsim = replicates)$t0[[2]]
 } else {
   if (!requireNamespace("sandwich", quietly = TRUE)) quit(status = 2)
   fit <- lm(y ~ ., data)

@@ -103,6 +103,10 @@ def pairs_r(n: int, *, resamples: int) -> Timing:
     return timed_in_r("pairs", samples.regression(n, 5), count, share=share)
 
 
+def mixed_r(n: int, *, family: str) -> Timing:
+    return timed_in_r(family, samples.clustered(n, family), 50, share=50 / 999)
+
+
 def edf_scipy(n: int, *, resamples: int, family: str) -> Timing:
     y = samples.rainfall(n)["y"].to_numpy()
     law, known = (stats.gamma, {"loc": 0}) if family == "gamma" else (stats.norm, None)

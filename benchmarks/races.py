@@ -66,6 +66,12 @@ def check(n: int, *, family: str, resamples: int) -> Timing:
     return timed(lambda: run().pvalue, share=(resamples + 1) / 1000)
 
 
+def mixed(n: int, *, family: str) -> Timing:
+    """The whole report, against the peer's refits alone."""
+    model = gk.fit("y ~ x + (1 | g)", samples.clustered(n, family), family=family)
+    return timed(lambda: gk.check(model, rng=1).pvalue)._replace(answer=model.params["x"])
+
+
 def peer(n: int, *, name: str, **options: Any) -> Timing:
     """Imported only now, so that statsmodels does not count towards gofkit's memory."""
     return getattr(importlib.import_module("peers"), name)(n, **options)
@@ -139,6 +145,17 @@ RACES = [
         LARGE,
         hosmer_lemeshow,
         {"fitting statsmodels' `GLM`": "glm_fit", "fitting its `Logit`": "logit_fit"},
+    ),
+    *(
+        race(
+            f"`check` of a {name} random intercept, 999 refits",
+            (300,),
+            mixed,
+            {peer_name: "mixed_r"},
+            tolerance=1e-3,
+            family=name.lower(),
+        )
+        for name, peer_name in [("normal", "R `bootMer`"), ("Poisson", "R `bootMer`, 25 points")]
     ),
     race("Logistic fit, 10 covariates", LARGE, logistic_fit, {"statsmodels": "logit_formula"}),
     race("Linear fit and HC3, 10 covariates", LARGE, hc3, {"statsmodels": "hc3_statsmodels"}),

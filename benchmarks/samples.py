@@ -49,6 +49,15 @@ def regression(n: int, covariates: int, family: str = "normal") -> pd.DataFrame:
     return table
 
 
+def clustered(n: int, family: str) -> pd.DataFrame:
+    """Clusters of five rows, with a random intercept."""
+    rng, g = np.random.default_rng(1), np.arange(n) // 5
+    x = rng.normal(size=n)
+    eta = 1 + 0.5 * x + rng.normal(0, 0.7, n)[g]
+    y = rng.normal(eta) if family == "normal" else rng.poisson(np.exp(eta))
+    return pd.DataFrame({"y": y, "x": x, "g": g})
+
+
 def formula(data: pd.DataFrame) -> str:
     """The response on all the other columns."""
     return "y ~ " + " + ".join(["1", *data.columns[1:]])

@@ -48,7 +48,7 @@ def timed_in_r(task: str, data: pd.DataFrame, replicates: int, *, share: float) 
     command = ["Rscript", str(Path(__file__).with_name("peers.R")), task, str(replicates)]
     done = subprocess.run(command, input=data.to_csv(index=False), capture_output=True, text=True)
     if done.returncode == 2:
-        raise Unavailable("R's sandwich is not installed")
+        raise Unavailable("R's sandwich or lme4 is not installed")
     if done.returncode:
         raise RuntimeError(done.stderr)
     seconds, megabytes, answer = map(float, done.stdout.split())

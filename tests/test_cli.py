@@ -229,6 +229,18 @@ def test_check_passes_on_the_models_options(gofkit, counts, options):
     assert found == pytest.approx(gk.fit(formula, counts, **options).params.to_dict())
 
 
+def test_check_hints_at_dependence_then_tests_it_and_fits_it(gofkit):
+    noise = np.random.default_rng(1).normal(size=64)
+    table = pd.DataFrame({"the year": range(60), "y": np.convolve(noise, np.ones(5), "valid")})
+    table.to_csv("flow.csv", index=False)
+    command = ["check", "flow.csv", "y ~ 1", *QUICK]
+    assert "add --order 'the year'" in gofkit(*command).out
+    assert "errors are correlated along the year" in gofkit(*command, "--order", "the year").out
+    assert "AR(2) errors" in gofkit(*command, "--order", "the year", "--ar", "2").out
+    assert gofkit(*command, "--cluster", "the year").status == 2
+    assert gofkit(*command, "--ar", "1").status == 2
+
+
 def test_check_names_a_level_typed_another_way_by_its_row_in_the_file(gofkit, counts):
     counts["site"] = ["North", "South"] * 59 + ["north", "South"]
     counts.to_csv("counts.csv", index=False)

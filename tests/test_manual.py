@@ -30,6 +30,12 @@ def test_the_page_on_models():
     assert run("models.md")["curve"].n_params == 5
 
 
+def test_the_page_on_dependence():
+    names = run("dependence.md")
+    assert names["report"].findings[0].aspect == "dependence"
+    assert names["serial"].aic < names["mixed"].aic < names["model"].aic
+
+
 def test_the_instructors_own_test_joins_check():
     exec(code_of("instructors.md")[-1], names := {"gk": gk})
     try:
@@ -61,6 +67,14 @@ def test_every_formula_on_its_page_can_be_fitted():
 @pytest.fixture(scope="module")
 def recipes():
     return run("other_tools.md")
+
+
+def test_the_recipe_for_random_slopes(recipes):
+    result, draws = recipes["slopes"], recipes["simulate"](20_000, np.random.default_rng(1))
+    z = result.model.exog_re[:20]  # the first firm's
+    expected = z @ result.cov_re.to_numpy() @ z.T + result.scale * np.eye(20)
+    assert_allclose(np.cov(draws[:, :20].T), expected, rtol=0.05)
+    assert abs(np.corrcoef(draws[:, 0], draws[:, 20])[0, 1]) < 0.03
 
 
 def test_the_recipes_for_other_tools(recipes):

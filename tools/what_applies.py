@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import gofkit as gk
-from gofkit.checks.abilities import Ability, first_lacking
+from gofkit.checks.abilities import INDEPENDENT_ROWS, Ability, first_lacking
 from gofkit.diagnosis.battery import BATTERY
 from gofkit.models import Model
 
@@ -33,6 +33,8 @@ def examples() -> dict[str, Model]:
         "beta": gk.fit("I(amount / (1 + amount)) ~ x", data, family="beta"),
         "zero part": gk.fit("count ~ x", data, family="hurdle_poisson"),
         "truncated": gk.fit("I(count + 1) ~ x", data, family="truncated_poisson"),
+        "intercept": gk.fit("amount ~ x + (1 | g)", data | {"g": np.arange(60) // 5}),
+        "autoregressive": gk.fit("amount ~ x", data, order=np.arange(60), ar=1),
         "multivariate": gk.fit("amount + count ~ x", data, family="multivariate_normal"),
         "simulated": gk.simulated_model(
             data["count"], rng.poisson(2, (99, 60)), covariates={"x": x}
@@ -61,6 +63,8 @@ def needs_and_kinds(requires: tuple[Ability, ...], models: dict[str, Model]) -> 
     others = [kind for kind in models if kind not in kinds]
     applies = f"all but {', '.join(others)}" if len(others) < len(kinds) else ", ".join(kinds)
     needs = "; ".join(ability.words for ability in requires) or "simulation alone"
+    if any(first_lacking(model, requires) is INDEPENDENT_ROWS for model in models.values()):
+        needs += "" if INDEPENDENT_ROWS in requires else f"; {INDEPENDENT_ROWS.words}"
     return f"{needs} | {applies if others else 'all'}"
 
 

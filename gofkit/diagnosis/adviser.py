@@ -192,13 +192,22 @@ class Adviser:
         ]
         return self._best_extension(candidates, NEARLY)
 
-    def random_intercept(self) -> list[Remedy]:
-        if (column := self._groups()) is None:
-            return []
-        advice = "Give each cluster a random intercept"
-        return self._best_extension([(advice, self.specification.with_random_intercept(column))])
+    def dependence(self) -> list[Remedy]:
+        """A random intercept, and the best autoregression: the better first."""
 
-    def autoregression(self) -> list[Remedy]:
+        def worth(candidate: Candidate) -> float:
+            """Each lag must earn its keep, or the advice would chase noise."""
+            _, changed = candidate
+            return self._gain(changed) - SMALLEST_AIC_GAIN * changed.options.get("ar", 1)
+
+        candidates = sorted(self._autoregressions(), key=worth)[-1:]
+        if (column := self._groups()) is not None:
+            advice = "Give each cluster a random intercept"
+            candidates.append((advice, self.specification.with_random_intercept(column)))
+        candidates.sort(key=worth, reverse=True)
+        return [remedy for each in candidates for remedy in self._best_extension([each])]
+
+    def _autoregressions(self) -> list[Candidate]:
         own = self.specification
         if (order := own.tested.get("order", own.options.get("order"))) is None:
             return []
@@ -206,16 +215,10 @@ class Adviser:
         advice = "Let the errors be autoregressive, of order {}"
         if isinstance(self.present, DependentModel) and self.present.clusters:
             advice += ", in place of the random intercept"
-        candidates = [
+        return [
             (advice.format(ar), own.with_autoregression(ar, order, series))
             for ar in range(1, HIGHEST_ORDER + 1)
         ]
-        # Each further lag must earn its keep, or the advice would chase noise.
-        gains = [
-            self._gain(changed) - ar * SMALLEST_AIC_GAIN
-            for ar, (_, changed) in enumerate(candidates)
-        ]
-        return self._best_extension([candidates[int(np.argmax(gains))]])
 
     def _groups(self) -> str | None:
         """The column of the clusters that were tested, or else of the model's own."""

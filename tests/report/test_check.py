@@ -277,7 +277,7 @@ def test_what_cannot_be_checked_is_refused_with_the_reason(table):
         check(table)
 
 
-@pytest.mark.parametrize(("study", "count"), [("size", 12), ("wider", 25)])
+@pytest.mark.parametrize(("study", "count"), [("size", 12), ("wider", 25), ("dependent", 22)])
 def test_the_stored_sizes_are_within_simulation_error_of_five_per_cent(study, count):
     rates = gk.report.power_map().query(f"study == '{study}' and test == 'check'")
     rates = rates[rates["scenario"] != "simulated"]  # which, with no refit, is conservative

@@ -14,7 +14,7 @@ from gofkit.checks.serial import BreuschGodfrey, DurbinWatson, autocorrelation, 
 from gofkit.checks.trends import residual_name
 from gofkit.checks.uncorrelated import own_residuals
 from gofkit.diagnosis.aspects.base import Aspect, Evidence
-from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, best_first, grade
+from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, grade
 from gofkit.errors import label_text
 from gofkit.models import Model
 from gofkit.models.dependent.terms import RECIPE
@@ -43,8 +43,7 @@ class Dependence(Aspect):
         headline, effect, sketch, _ = patterns[strongest]
         remedies: list[Remedy] = []
         if adviser := self.adviser:
-            remedies = best_first(adviser.random_intercept() + adviser.autoregression())
-            remedies = [*remedies, *adviser.robust_errors()]
+            remedies = adviser.dependence() + adviser.robust_errors()
         remedies = remedies or [self._plot(strongest)]
         if strongest in self.statistics[ClusterSlopes].slopes:
             advice = f"Give each cluster a random slope. {RECIPE}"
@@ -71,7 +70,10 @@ class Dependence(Aspect):
         def strength(model: Model) -> float:
             return max(abs(each.effect.value) for each in self._patterns(tests, model).values())
 
-        for rival in (each.remedies[0] for each in others if finding.is_cause):
+        rivals = [each.remedies[0] for each in others]
+        if not self._patterns(tests, self.model):  # a wrong scale can skew the intercepts
+            return replace(finding, is_cause=not any(rival.aic_gain for rival in rivals))
+        for rival in rivals:
             cured = rival.specification.fitted if rival.specification else None
             if (
                 cured

@@ -191,7 +191,7 @@ def test_values_lined_up_another_way(d):
 
 def test_clusters_in_place_of_a_random_effect(d):
     call = "gofkit.coefficient_table(model, 'cluster', cluster='k')"
-    refused(call, gk.fit, "y ~ x + (1 | k)", d)
+    refused(call, gk.fit, "y ~ x + (1 | k)", d, family="student_t")
     assert len(eval(call, {"gofkit": gk, "model": gk.fit("y ~ x", d)})) == 2
 
 
