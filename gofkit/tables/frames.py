@@ -22,14 +22,14 @@ def as_pandas(data: Any, option: str = "data") -> pd.DataFrame:
                 f"{option} cannot be made into a table: {error}. Give each column as a list, "
                 "all of one length."
             ) from error
+    if type(data).__name__ == "RecordBatch":  # Arrow's, which not every narwhals can read
+        return data.to_pandas()
     import narwhals as nw
 
     frame = nw.from_native(data, pass_through=True)
     if isinstance(frame, nw.LazyFrame):
         frame = frame.collect()
     if not isinstance(frame, nw.DataFrame):
-        if type(data).__name__ == "RecordBatch":  # Arrow's, which narwhals does not take
-            return data.to_pandas()
         raise GofkitError(
             f"{option} must be a pandas DataFrame, or a polars or Arrow table, not "
             f"{type(data).__name__}. Read a file with gofkit.read_table, or make a table of rows "

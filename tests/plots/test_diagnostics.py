@@ -12,7 +12,7 @@ import gofkit as gk
 from gofkit.models import fit_arrays
 
 # The oldest matplotlib that we allow calls pyparsing by names that it has since deprecated.
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.* deprecated - use .*")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*deprecated.* use .*")
 
 
 @pytest.fixture
