@@ -154,7 +154,10 @@ class Search:
         rows = self.model.rows
         line = Timeline(np.arange(self.model.nobs), rows.numbered(self.model.nobs))
         e = _detrended(self.residuals, line.times)
-        if self._sorts_response(line.times) or not self._serial_z(e, line):
+        # In a file sorted by its response, even group by group, most steps go the same way.
+        steps = np.sign(np.diff(self.response))
+        is_sorted = abs(steps.sum()) >= np.abs(steps).sum() / 3
+        if is_sorted or self._sorts_response(line.times) or not self._serial_z(e, line):
             return ()
         sentence = (
             "The residuals of neighbouring rows are correlated "

@@ -52,7 +52,7 @@ class Wording(Diagnosis):
             return None
         if self.structure:
             return f"Independence was not tested. {self.not_run['Independence']}"
-        return "Independence was not tested: for that, give check the rows' cluster or order."
+        return "Independence was not tested. To test it, give gofkit's check a cluster or an order."
 
     @property
     def methods(self) -> str:

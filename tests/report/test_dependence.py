@@ -160,6 +160,11 @@ def test_a_sorted_file_and_columns_made_from_the_response_give_no_hint(formula):
     assert (report.hints, report.findings) == ((), ())
 
 
+def test_a_file_sorted_by_its_response_within_groups_gives_no_hint():
+    data = visits(level=0).sort_values(["week", "y"])
+    assert check(gk.fit("y ~ C(week)", data)).hints == ()
+
+
 def test_independent_rows_seldom_get_a_hint():
     rng, (school, year), count = np.random.default_rng(1), np.divmod(np.arange(100), 5), 0
     for _ in range(200):
