@@ -88,6 +88,9 @@ MODELS = {
     "three rows": fit("y ~ x", data=DATA[:3]),
     "four counts": fit("count ~ x", "poisson", DATA[:4]),
     "exact fit": fit("count ~ x", "poisson", DOUBLING),
+    "random intercept": fit("y ~ x + (1 | group)"),
+    "counts, random intercept": fit("count ~ x + (1 | group)", "poisson"),
+    "autoregressive": fit("y ~ x", order=np.arange(len(DATA)), ar=1),
     "multivariate": fit("y + amount ~ x", "multivariate_normal"),
     "custom": lambda: gk.custom_model(**EXPONENTIAL),
     "custom with a cdf": lambda: gk.custom_model(
@@ -128,6 +131,7 @@ OTHER_FORMS = {
     "mardia_test": [{"statistic": "skewness"}],
     "overdispersion_test": [{"method": "bootstrap"}],
     "pearson_test": [{"method": "chi2"}],
+    "serial_test": [{"statistic": "dw"}, {"lags": 2}],
     "white_test": [{"method": "fitted"}],
 }
 
@@ -148,6 +152,8 @@ def call(name, model, **options):
     }
     if name == "simulation_test":
         usual["statistic"] = lambda fit: fit.response.max()
+    rows = np.arange(int(getattr(model, "nobs", 2)))
+    usual |= {"serial_test": {"order": rows}, "cluster_test": {"cluster": rows % 3}}.get(name, {})
     usual = {key: value for key, value in usual.items() if key in parameters(name)}
     return getattr(gk, name)(model, **usual | options)
 
@@ -220,7 +226,7 @@ def test_a_bad_option_is_refused(name):
 def test_options_are_keyword_only(name):
     positional = {key for key, p in parameters(name).items() if p.kind is not p.KEYWORD_ONLY}
     leading = {"covariance": "kind", "coefficient_table": "kind", "bootstrap": "scheme"}
-    leading["simulation_test"] = "statistic"
+    leading |= {"simulation_test": "statistic", "serial_test": "order", "cluster_test": "cluster"}
     assert positional <= {"model", "term", "terms", "sigma", leading.get(name)}
 
 

@@ -33,8 +33,14 @@ def test_a_test_runs_just_where_the_manual_says(examples, name, requires):
     options = {key: usual[key] for key in inspect.signature(test).parameters if key in usual}
     if name == "simulation_test":
         options["statistic"] = lambda fit: fit.response.max()
+    options |= {
+        "serial_test": {"order": range(60)},
+        "cluster_test": {"cluster": [*"abc"] * 20},
+    }.get(name, {})
     ruled_out_by_the_data = {"interaction_test": "no pair", "lack_of_fit_test": "replicat"}
-    for model in examples.values():
+    for kind, model in examples.items():
+        if name == "ios_test":
+            options["method"] = "asymptotic" if kind == "autoregressive" else "exact"
         lacking = first_lacking(model, requires)
         if reason := (re.escape(lacking.words) if lacking else ruled_out_by_the_data.get(name)):
             with pytest.raises(gk.NotApplicable, match=reason):

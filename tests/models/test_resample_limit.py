@@ -15,6 +15,7 @@ RESAMPLERS = [
 ]
 FOR_COUNTS = ("deviance_test", "pearson_test", "overdispersion_test", "zeros_test")
 MORE = {"terms": "x", "term": "x", "statistic": lambda fit: fit.residuals.max()}
+MORE |= {"order": "x", "cluster": list("abc") * 10}
 
 
 @pytest.mark.parametrize("function", RESAMPLERS, ids=lambda function: function.__name__)

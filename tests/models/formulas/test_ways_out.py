@@ -57,7 +57,7 @@ def fits(model):
         ("y ~ s(x)", "bs(x, df=4)", "y ~ bs(x, df=4)"),
         ("y ~ cbind(x, z)", "join the columns with +", "y ~ x + z"),
         ("y ~ x + Error(a)", "C(subject)", "y ~ x + C(a)"),
-        ("y ~ x + (1 | a)", "C(a)", "y ~ x + C(a)"),
+        ("y ~ x + (x | a)", "(1 | a)", "y ~ x + (1 | a)"),
         ("y ~ flag | won", "I(a | b)", "y ~ I(flag | won)"),
         ("y ~ d$x", "without its table", "y ~ x"),
         ("y ~ 2*x", "I(2*x)", "y ~ I(2*x)"),
