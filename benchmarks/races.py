@@ -69,7 +69,8 @@ def check(n: int, *, family: str, resamples: int) -> Timing:
 def mixed(n: int, *, family: str) -> Timing:
     """The whole report, against the peer's refits alone."""
     model = gk.fit("y ~ x + (1 | g)", samples.clustered(n, family), family=family)
-    return timed(lambda: gk.check(model, rng=1).pvalue)._replace(answer=model.params["x"])
+    run = partial(gk.check, model, rng=1)
+    return timed(lambda: run().pvalue)._replace(answer=model.params["x"])
 
 
 def peer(n: int, *, name: str, **options: Any) -> Timing:

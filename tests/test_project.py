@@ -112,3 +112,12 @@ def test_a_wheel_carries_the_notebooks_away_from_the_checkout(tmp_path):
         originals = {path.name for path in (ROOT / source).glob("*.ipynb")}
         copies = {path.name for path in (tmp_path / "out" / Path(source).name).glob("*.ipynb")}
         assert copies == originals != set()
+
+
+def test_a_check_imports_none_of_the_slow_libraries():
+    code = (
+        "import sys, gofkit as gk; "
+        "print(gk.check(gk.fit('steam ~ wind', gk.datasets.load('steam')), n_resamples=39)); "
+        "assert not {'scipy.stats', 'matplotlib', 'statsmodels'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import signal, special, stats
+from scipy import special
 
 from gofkit.arrays import Array
 from gofkit.models import Model, fit, fit_arrays, simulated_model
@@ -54,6 +54,8 @@ def usual_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
 
 
 def wider_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
+    from scipy import stats  # slow to import, and `check` itself does without it
+
     x, eta = covariates(n, rng)
     table, mean = pd.DataFrame(x, columns=["a", "b", "c"]), np.exp(1 + eta)
     options: dict[str, Any] = {"family": kind}
@@ -95,6 +97,8 @@ def sparse_sites(n: int, rng: np.random.Generator) -> Model:
 
 def dependent_model(n: int, rng: np.random.Generator, *, kind: str) -> Model:
     """Clusters of six visits. An "independent" model has the columns, but no dependence."""
+    from scipy import signal
+
     x, eta = covariates(n, rng)
     group, visit = np.divmod(np.arange(n), n if kind.endswith("one_series") else ROWS_IN_CLUSTER)
     table = pd.DataFrame(x, columns=["a", "b", "c"]).assign(group=group, visit=visit)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from gofkit.arrays import Array, solve_symmetric
 from gofkit.errors import NotApplicable
@@ -123,7 +122,7 @@ class Autoregressive(Gaussian):
         values, *places = np.hstack(entries)
         whitening = sparse.csc_array((values, tuple(np.array(places, dtype=np.int32))))
         noise = np.exp(own[0, -1] / 2) * rng.standard_normal((size, whitening.shape[0]))
-        return self.regression.predictors(own).eta + spsolve(whitening, noise.T).T
+        return self.regression.predictors(own).eta + sparse.linalg.spsolve(whitening, noise.T).T
 
     def starts(self, theta: Array) -> Array:
         return np.array([[*theta, first, *[0] * (self.degree - 1)] for first in (0.3, 1.5, -0.7)])
