@@ -178,3 +178,19 @@ def test_independent_rows_seldom_get_a_hint():
 def test_where_no_test_of_independence_applies_the_report_says_so():
     report = check(gk.fit("y ~ who", visits()), cluster="who")
     assert "Independence was not tested" in str(report)
+
+
+@pytest.mark.parametrize("options", [{}, {"cluster": "who"}])
+def test_a_statistic_of_the_users_may_test_dependence(options):
+    def by_week(fit):
+        return np.ptp(
+            pd.Series(np.asarray(fit.residuals)).groupby(fit.data["week"].to_numpy()).mean()
+        )
+
+    data = visits(level=0).assign(y=lambda t: t["y"] + t["week"] % 2)
+    gk.add_to_check(by_week, name="By week", aspect="dependence", alternative="greater")
+    try:
+        (finding,) = check(gk.fit("y ~ x", data), **options).findings
+    finally:
+        gk.remove_from_check("By week")
+    assert (finding.tests, finding.is_cause) == (("By week",), False)

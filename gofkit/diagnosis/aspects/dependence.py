@@ -65,21 +65,20 @@ class Dependence(Aspect):
 
         The sign of that is a cure that gains more, and takes away most of the correlation.
         """
+        if not finding.is_cause:  # that of a statistic of the user's own
+            return finding
         gain, tests = finding.remedies[0].aic_gain or 0, list(finding.tests)
 
-        def strength(model: Model) -> float:
-            return max(abs(each.effect.value) for each in self._patterns(tests, model).values())
+        def strength(model: Model) -> float | None:
+            sizes = (abs(each.effect.value) for each in self._patterns(tests, model).values())
+            return max(sizes, default=None)
 
         rivals = [each.remedies[0] for each in others]
-        if not self._patterns(tests, self.model):  # a wrong scale can skew the intercepts
+        if (own := strength(self.model)) is None:  # a wrong scale can skew the intercepts
             return replace(finding, is_cause=not any(rival.aic_gain for rival in rivals))
         for rival in rivals:
             cured = rival.specification.fitted if rival.specification else None
-            if (
-                cured
-                and (rival.aic_gain or 0) > gain
-                and strength(cured) < strength(self.model) / 2
-            ):
+            if cured and (rival.aic_gain or 0) > gain and (strength(cured) or 0) < own / 2:
                 return replace(finding, is_cause=False)
         return finding
 
@@ -204,4 +203,5 @@ class Dependence(Aspect):
                 "The standardized intercepts against the normal quantiles that they should follow.",
                 {"z": z, "ylabel": "standardized intercept", "label": "clusters"},
             ),
+            is_cause=True,
         )
