@@ -4,9 +4,9 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.checks.abilities import MOMENTS
+from gofkit.checks.mardia import whitened
 from gofkit.checks.quantile_residuals import normal_scores
 from gofkit.models import Fits, Model
-from gofkit.models.fitting.multivariate import MultivariateNormal
 
 
 class Residuals:
@@ -17,13 +17,11 @@ class Residuals:
     """
 
     def __init__(self, model: Model) -> None:
-        self.has_moments = MOMENTS.holds(model)
+        self.has_means = model.is_multivariate or MOMENTS.holds(model)
 
     def of(self, fits: Fits, rng: np.random.Generator) -> Array:
-        if isinstance(fits.likelihood, MultivariateNormal):
-            return fits.likelihood.whitened(fits.theta, fits.responses).mT
-        if self.has_moments:
-            return fits.pearson_residuals[:, None]
+        if self.has_means:
+            return whitened(fits).mT
         return normal_scores(*fits.tails(rng))[:, None]
 
 

@@ -26,8 +26,8 @@ class DependentErrors:
     def __init__(self, model: AnyRegression, structure: Structure, seed: int) -> None:
         self.model, self.structure, self.seed = model, structure, seed
         clusters, line = structure.clusters, structure.timeline
-        must = line is None or isinstance(model, DependentModel)
-        self.by_cluster = clusters is not None and (must or len(clusters) >= FEWEST_SERIES)
+        has_no_hac = line is None or isinstance(model, DependentModel)
+        self.by_cluster = clusters is not None and (has_no_hac or len(clusters) >= FEWEST_SERIES)
         self.kind = "cluster" if self.by_cluster else "HAC"
         self.options = not_none(cluster=clusters and clusters.values.to_numpy())
         if line and not self.by_cluster:

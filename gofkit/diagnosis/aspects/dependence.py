@@ -10,7 +10,7 @@ from scipy import special
 from gofkit.checks.cluster import ClusterSlopes, WithinClusters, design_effect, shared_variance
 from gofkit.checks.edf import kolmogorov_smirnov
 from gofkit.checks.random_effects import InterceptShape, standardized_intercepts
-from gofkit.checks.serial import BreuschGodfrey, DurbinWatson, autocorrelation, correlogram
+from gofkit.checks.serial import BreuschGodfrey, DurbinWatson, correlogram
 from gofkit.checks.trends import residual_name
 from gofkit.checks.uncorrelated import own_residuals
 from gofkit.diagnosis.aspects.base import Aspect, Evidence
@@ -97,9 +97,9 @@ class Dependence(Aspect):
 
     def _serial(self, model: Model, lags: int) -> Pattern:
         line, residuals = self.statistics[DurbinWatson].line, own_residuals(model)
-        each = [autocorrelation(residuals, line, lag).mean() for lag in range(1, lags + 1)]
-        lag = int(np.argmax(np.abs(each))) + 1
-        rho = float(each[lag - 1])
+        by_lag = correlogram(residuals, line, lags)
+        lag = int(by_lag.loc[:lags].abs().idxmax())
+        rho = float(by_lag[lag])
         size = min(abs(rho), 0.99)
         factor = np.sqrt((1 + size) / (1 - size))
         apart = "Neighbouring residuals" if lag == 1 else f"Residuals {lag} steps apart"
@@ -107,7 +107,7 @@ class Dependence(Aspect):
         beside = Sketch(
             "autocorrelations",
             "Their autocorrelations by lag, and the band that chance would keep them in.",
-            {"values": correlogram(residuals, line, lags), "line": line},
+            {"values": by_lag, "line": line},
         )
         sketch = Sketch(
             "by_time",

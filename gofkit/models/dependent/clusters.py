@@ -26,8 +26,12 @@ class Clusters:
                 "Fill it in, or remove those rows and refit."
             )
         self.sizes = np.bincount(self.codes)
-        is_text = values.dtype.kind in "OT"
-        self.notes = tuple(twin_levels(self.name, values, rows.index)) if is_text else ()
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        if self.values.dtype.kind not in "OT":
+            return ()
+        return tuple(twin_levels(self.name, self.values, self.values.index))
 
     def __len__(self) -> int:
         return len(self.labels)

@@ -111,7 +111,8 @@ def fit(
     )
     parts = not_none(dispersion=dispersion, zeros=zeros)
     fixed, groups = without_random_intercept(formula, data)
-    in_time = _check_series(not_none(order=order, cluster=cluster), ar, groups is not None)
+    in_time = not_none(order=order, cluster=cluster)
+    _check_series(in_time, ar, groups is not None)
     labels = with_each_row(in_time, data) if groups is None else {"random intercept": groups}
     if isinstance(family, str) and family == MULTIVARIATE:
         unwanted = given | parts | labels | not_none(link=None if link == "identity" else link)
@@ -138,7 +139,7 @@ def fit(
     return with_autoregression(model, line, ar, formula=model.formula, extras=_names(in_time))
 
 
-def _check_series(in_time: dict[str, Any], ar: int | None, has_groups: bool) -> dict[str, Any]:
+def _check_series(in_time: dict[str, Any], ar: int | None, has_groups: bool) -> None:
     if has_groups and (in_time or ar is not None):
         raise GofkitError(
             "gofkit fits a random intercept or autoregressive errors, but not both. Keep one."
@@ -153,7 +154,6 @@ def _check_series(in_time: dict[str, Any], ar: int | None, has_groups: bool) -> 
             "Autoregressive errors need both order, the rows' times, and ar, such as 1. To test "
             "for serial correlation, give order to check instead."
         )
-    return in_time
 
 
 def _names(given: dict[str, Any]) -> dict[str, str | None]:

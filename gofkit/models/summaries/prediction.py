@@ -52,7 +52,7 @@ def predict(
 
     A random intercept adds known `shifts` to the new rows' eta, or else `extra_variance`.
     """
-    model = replace(fitted.independent, theta=fitted.theta[: fitted.independent.n_params])
+    model = fitted.independent
     if interval is not None:
         check_choice("interval", interval, ("confidence", "prediction"))
     check_fraction("confidence_level", level)
@@ -67,7 +67,7 @@ def predict(
     if shifts is not None:
         offset = regression.with_offset(shifts[rows.positions])
         regression = replace(regression, row_data=replace(regression.row_data, offset=offset))
-    at = regression.predictors(model.theta[None])
+    at = _predictors(fitted, regression)
     columns = {"mean": _each_row(model.family.mean(at), regression)}
     if not (valid := np.isfinite(columns["mean"])).all():
         raise GofkitError(
