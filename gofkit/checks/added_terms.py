@@ -1,8 +1,7 @@
 """Score tests for adding terms to a model. No larger model is fitted.
 
-Every statistic is divided by the Pearson residuals' mean square, so that overdispersion alone does
-not pass for a wrong mean. The scores come from the mean and variance alone, so outside the GLMs
-they are quasi-scores. With a part for the zeros they see a fault in either part.
+The scores come from the mean and variance alone, so outside the GLMs they are quasi-scores. With a
+part for the zeros they see a fault in either part.
 """
 
 from dataclasses import dataclass, field
@@ -12,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gofkit.arrays import Array, solve_symmetric
-from gofkit.checks.covariates import MOST_PRODUCTS, omitted_powers, omitted_products
+from gofkit.checks.abilities import COUNTS
+from gofkit.checks.covariates import MOST_PRODUCTS, continuous, omitted_powers, omitted_products
 from gofkit.checks.pearson import pearson_mean_square
 from gofkit.checks.statistic import MANY_ROWS
 from gofkit.checks.trends import GroupedTrend, grouped_trend
@@ -36,20 +36,35 @@ class Scores(NamedTuple):
 
     values: Array  # (replicates, terms)
     covariance: Array  # (replicates, terms, terms)
-    dispersion: Array  # (replicates,)
+    fits: Fits
 
     def each(self) -> Array:
         """A chi-squared statistic on 1 df for each term."""
         variances = np.diagonal(self.covariance, 0, 1, 2)
-        return (
-            self.values**2 / np.where(variances > 0, variances, np.inf) / self.dispersion[:, None]
-        )
+        return scaled(self.values**2 / np.where(variances > 0, variances, np.inf), 1, self.fits)
 
     def together(self, terms: slice) -> Array:
         """One chi-squared statistic for several terms."""
         values = self.values[:, terms]
         solved, definite = solve_symmetric(self.covariance[:, terms, terms], values)
-        return np.where(definite, np.einsum("bj,bj->b", values, solved), np.nan) / self.dispersion
+        explained = np.where(definite, np.vecdot(values, solved), np.nan)
+        return scaled(explained[:, None], values.shape[1], self.fits)[:, 0]
+
+
+def scaled(explained: Array, df: Array | int, fits: Fits) -> Array:
+    """Score statistics, (replicates, tests), made so that overdispersion cannot inflate them.
+
+    With a free scale they are divided by the Pearson residuals' mean square. In a small table of
+    counts that may be nothing but the misfit in question, which would then excuse itself. So for
+    counts they are divided by the mean square that the terms leave, if that is above 1.
+    """
+    mean_square, family = pearson_mean_square(fits)[:, None], fits.regression.family
+    if not family.discrete:
+        return explained / mean_square
+    rows = fits.responses.shape[1]
+    spare = rows - fits.regression.basis.n_columns - df
+    left = (rows * mean_square - explained) / np.maximum(spare, 1)
+    return explained / np.where(spare > 0, np.maximum(left, 1), 1)
 
 
 class AddedTerms:
@@ -58,7 +73,8 @@ class AddedTerms:
     def __init__(self, given: AnyRegression) -> None:
         self.model, model = given, given.independent
         self.powers = omitted_powers(model)
-        room = min(MOST_PRODUCTS, (model.nobs - model.n_params) // 3)
+        is_table = COUNTS.holds(model) and not continuous(model)  # which needs no df for a scale
+        room = min(MOST_PRODUCTS, (model.nobs - model.n_params) // (1 if is_table else 3))
         products = list(islice(omitted_products(model), room + 1))
         self.products, self.is_crowded = products[:room], len(products) > room
         self.of_powers, self.of_products = slice(len(self.powers)), slice(len(self.powers), -1)
@@ -88,7 +104,7 @@ class AddedTerms:
         return Scores(
             scores[:, p:] - np.einsum("bj,bjm->bm", scores[:, :p], regression),
             information[:, p:, p:] - cross.mT @ regression,
-            pearson_mean_square(fits),
+            fits,
         )
 
     def _of_independent_rows(self, fits: Fits, square: Array) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 import keyword
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -98,10 +98,9 @@ def continuous(model: Model, *, of_every_part: bool = False) -> list[Covariate]:
     for effect in main_effects(model, of_every_part=of_every_part):
         if not effect.has_two_values:
             terms.setdefault(effect.term, []).append(effect)
-    variables = {term: _variables_in(term, model) for term in terms}
     found: dict[tuple[str, ...], Covariate] = {}
     for term in sorted(terms, key=len):  # so that x stands for x + I(x**2)
-        names = variables[term]
+        names = _variables_in(term, model)
         if len(terms[term]) == 1:
             found.setdefault(names or (term,), terms[term][0])
         # A polynomial or a spline.
@@ -124,13 +123,8 @@ def omitted_powers(model: RegressionModel) -> list[Omitted]:
 
 def omitted_products(model: RegressionModel) -> Iterator[Omitted]:
     """Products of two covariates, each adding something to the model and to those before it."""
-    effects = [each for each in main_effects(model) if each.values.std() > 0]
-    widths = Counter(each.term for each in effects)
-    pairs = [pair for pair in combinations(effects, 2) if pair[0].term != pair[1].term]
-    # Factors go last, so that one with many levels does not crowd out all the other covariates.
-    pairs.sort(key=lambda pair: widths[pair[0].term] * widths[pair[1].term])
     spanned = np.empty((0, model.nobs))
-    for first, second in pairs[: 10 * MOST_PRODUCTS]:
+    for first, second in pairs(variables(model), model)[: 10 * MOST_PRODUCTS]:
         new = _new_part(first.standardized * second.standardized, model)
         if new is None:
             continue
@@ -140,11 +134,41 @@ def omitted_products(model: RegressionModel) -> Iterator[Omitted]:
             spanned = np.vstack([spanned, newer / np.linalg.norm(newer)])
 
 
+def variables(model: RegressionModel) -> list[Covariate]:
+    """What an interaction may be made of: x, but not its square or its spline's columns."""
+    levels = [
+        each
+        for each in main_effects(model)
+        if each.has_two_values or each.term.partition("(")[0] in MAKE_FACTORS
+    ]
+    found = {each.label: each for each in [*continuous(model), *levels] if each.values.std() > 0}
+    return sorted(found.values(), key=lambda each: np.inf if each.column is None else each.column)
+
+
+def pairs(covariates: list[Covariate], model: Model) -> list[tuple[Covariate, Covariate]]:
+    """Factors go last, so that one with many levels does not crowd out all the others."""
+    widths = Counter(each.term for each in covariates)
+    made_of = {term: _variables_in(term, model) or term for term in widths}
+    found = [(a, b) for a, b in combinations(covariates, 2) if made_of[a.term] != made_of[b.term]]
+    return sorted(found, key=lambda pair: widths[pair[0].term] * widths[pair[1].term])
+
+
+def reference_levels(covariates: list[Covariate]) -> list[Covariate]:
+    """For each factor of three or more levels, the indicator that its columns leave out."""
+    found = []
+    for term, group in groupby(covariates, key=lambda each: each.term):
+        columns = np.array([each.values for each in group])
+        rest = 1 - columns.sum(axis=0)
+        if len(columns) > 1 and np.isin([*columns, rest], (0, 1)).all() and rest.any():
+            found.append(Covariate(f"{term.strip('`')}[first level]", rest, term, None))
+    return found
+
+
 def terms_in(covariate: Covariate, model: RegressionModel) -> list[str]:
     """The model's main effects that are functions of this covariate's own variables."""
-    variables = _variables_in(covariate.term, model)
+    own = _variables_in(covariate.term, model)
     terms = dict.fromkeys(each.term for each in main_effects(model))
-    return [term for term in terms if variables and _variables_in(term, model) == variables]
+    return [term for term in terms if own and _variables_in(term, model) == own]
 
 
 def in_code(term: str) -> str:

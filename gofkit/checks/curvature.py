@@ -25,8 +25,9 @@ def curvature_test(
     """Test whether the mean is curved in one covariate.
 
     This is the score test for adding the covariate's square, or if the model has that, its lowest
-    power that the model lacks. The statistic is divided by the mean squared Pearson residual, so
-    that overdispersion does not pass for a curve. The p-value comes from the parametric bootstrap.
+    power that the model lacks. So that overdispersion does not pass for a curve, the statistic is
+    divided by the mean squared Pearson residual; or for a discrete response, by the mean square
+    that the added term leaves, if that is above 1. The p-value comes from the parametric bootstrap.
 
     Parameters
     ----------

@@ -1,18 +1,24 @@
 """The joint score test for the products of pairs of covariates."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.checks.abilities import TERMS, require
-from gofkit.checks.added_terms import AddedTermResult, AddedTerms
-from gofkit.checks.covariates import Omitted
+from gofkit.checks.added_terms import AddedTermResult, AddedTerms, scaled
+from gofkit.checks.covariates import MOST_PRODUCTS, Omitted, pairs, reference_levels, variables
+from gofkit.checks.directions import Directions
 from gofkit.checks.statistic import Batch, Statistic
+from gofkit.models import Fits
 from gofkit.options import Seed
 
 __all__ = ["InteractionResult", "interaction_test"]
 
 REQUIRES = (TERMS,)
+MOST_SINGLY, MOST_NUMBERS = 300, 5 * 10**6  # products, and products times rows
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -31,10 +37,9 @@ def interaction_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) ->
     """Test whether the effect of any covariate depends on another.
 
     This is the joint score test for adding the products of pairs of covariates that the model
-    lacks: at most 45, and one for every three residual degrees of freedom. The statistic is divided
-    by the mean squared Pearson residual, so that overdispersion does not pass for an interaction.
-    That costs power in a small table of large counts, where `deviance_test` does better. The
-    p-value comes from the parametric bootstrap.
+    lacks: at most 45, and except in a table of counts, one for every three residual degrees of
+    freedom. The statistic is scaled as that of `curvature_test` is, so that overdispersion does not
+    pass for an interaction. The p-value comes from the parametric bootstrap.
 
     Parameters
     ----------
@@ -99,3 +104,36 @@ class Interactions(Statistic):
     def strongest(self) -> Omitted:
         each = self.added.scores(self.model.fits).each()[0, self.added.of_products]
         return self.added.products[int(each.argmax())]
+
+
+class StrongestInteraction(Statistic):
+    """One strong product hides in the joint test of many. This takes each alone."""
+
+    name = "Strongest interaction"
+    heading = Interactions.name
+    aspect = "mean"
+    requires = REQUIRES
+    description = "the largest score statistic for any one such product"
+
+    def prepare(self) -> list[str]:
+        model, directions = self.model.independent, self.once(Directions)
+        parts = variables(model)
+        room = int(np.clip(MOST_NUMBERS // model.nobs, MOST_PRODUCTS, MOST_SINGLY))
+        found = pairs(parts + reference_levels(parts), model)[:room]
+        products = np.array([a.standardized * b.standardized for a, b in found])
+        columns = directions.new_parts(products.reshape(-1, model.nobs).T)
+        is_new = columns.any(axis=0)
+        self.pairs, self.columns = list(compress(found, np.ravel(is_new))), columns[:, is_new]
+        is_alone = len(self.pairs) == 1 and bool(self.once(AddedTerms).products)
+        has_room = model.nobs - model.n_params > 1
+        return [self.name] if self.pairs and has_room and not is_alone else []
+
+    def compute(self, batch: Batch) -> Array:
+        return self.each(batch.fits).max(axis=1)
+
+    def each(self, fits: Fits) -> Array:
+        return scaled((fits.pearson_residuals @ self.columns) ** 2, 1, fits)
+
+    def strongest(self) -> Omitted:
+        best = int(self.each(self.model.fits).argmax())
+        return Omitted(self.pairs[best], 1, self.columns[:, best] * np.sqrt(self.model.nobs))

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import (
-    LEAST_SQUARES,
-    require,
-)
+from gofkit.checks.abilities import LEAST_SQUARES, REGRESSION, require
+from gofkit.checks.directions import Directions
+from gofkit.checks.statistic import Batch, Statistic
 from gofkit.errors import NotApplicable
 from gofkit.results import Result, tail_area
 
@@ -104,6 +103,37 @@ def lack_of_fit_test(model: Any) -> LackOfFitResult:
         n_groups=len(sizes),
         notes=notes,
     )
+
+
+class LackOfFit(Statistic):
+    """The same F, from the Pearson residuals of any regression with enough replicates."""
+
+    name = "Lack of fit"
+    aspect = "mean"
+    requires = (REGRESSION,)
+    description = "the ratio of lack of fit to pure error, among rows with equal covariates"
+
+    def prepare(self) -> list[str]:
+        model = self.model
+        self.groups = replicate_groups(model.design.matrix)
+        count = self.groups.max() + 1
+        self.df = count - len(model.design.columns), model.nobs - count
+        if self.df[1] < max(FEW_DEGREES_OF_FREEDOM - 1, model.nobs / 5):
+            self.not_run[self.name] = "Too few rows share their covariates."
+        elif self.df[0] < 1:
+            self.not_run[self.name] = "Each distinct set of covariates has a mean of its own."
+        else:
+            self.indicators = self.once(Directions).of_cells(self.groups)
+            self.information = self.indicators.power(2).sum(axis=1)
+            return [self.name]
+        return []
+
+    def compute(self, batch: Batch) -> Array:
+        residuals = batch.fits.pearson_residuals
+        between = (1 / self.information) @ (self.indicators @ residuals.T) ** 2
+        total = np.vecdot(residuals, residuals)
+        within = np.where(total - between > 1e-12 * total, total - between, np.nan)
+        return (between / self.df[0]) / (within / self.df[1])
 
 
 def replicate_groups(matrix: Array) -> Array:

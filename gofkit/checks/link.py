@@ -26,8 +26,8 @@ def link_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> LinkRe
 
     A wrong link bends the mean along the linear predictor. So does a curve in a strong covariate,
     so try `curvature_test` too: with one covariate and no offset the two tests are the same. The
-    statistic is divided by the mean squared Pearson residual, so that overdispersion does not pass
-    for a wrong link. The p-value comes from the parametric bootstrap.
+    statistic is scaled as that one's is, so that overdispersion does not pass for a wrong link. The
+    p-value comes from the parametric bootstrap.
 
     Parameters
     ----------

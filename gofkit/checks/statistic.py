@@ -79,7 +79,7 @@ class Statistic(ABC):
         """Its values, as (replicates, rows of the table), or (replicates,) if it has one row."""
 
     def test(self, n_resamples: int, rng: Seed, row: int = 0) -> MonteCarlo:
-        """One row's own p-value. The same seed gives the same samples as in `check`."""
+        """One row's own p-value. The same seed gives the samples of `check`, unrounded."""
         check_resamples(n_resamples)
         for_responses, for_randomising = streams(rng)
         if not self.rows:

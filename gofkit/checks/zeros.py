@@ -17,6 +17,7 @@ __all__ = ["ZerosResult", "zeros_test"]
 
 REQUIRES = (COUNTS, CAN_BE_ZERO, NO_ZERO_PART)
 COUNTS_SHOWN = 13
+FEWEST_EXPECTED = 3  # zeros: with fewer, to see none is no surprise
 DIRECTIONS = {"two-sided": "too many or too few", "greater": "too many", "less": "too few"}
 
 
@@ -55,7 +56,7 @@ def zeros_test(
     model : Model or fitted statsmodels result
         For counts, or for successes in several trials.
     alternative : {"two-sided", "greater", "less"}
-        ``"greater"`` looks only for too many zeros, as `check` does.
+        ``"greater"`` looks only for too many zeros. `check` runs both one-sided tests.
     n_resamples : int
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
@@ -107,7 +108,24 @@ class ExcessZeros(Zeros):
     description = "the excess of observed over expected zeros"
 
     def compute(self, batch: Batch) -> Array:
-        return np.maximum(excess(batch.fits), 0)
+        return np.maximum(batch.once(excess), 0)
+
+
+class MissingZeros(Zeros):
+    """The negative part of z. Counts that were recorded only if above 0 have no zeros at all."""
+
+    name = "Too few zeros"
+    heading = ExcessZeros.name
+    description = "the shortfall of zeros"
+
+    def prepare(self) -> list[str]:
+        if self.model.fits.chance_of(0).sum() < FEWEST_EXPECTED:
+            self.not_run[self.name] = f"The model expects fewer than {FEWEST_EXPECTED}."
+            return []
+        return [self.name]
+
+    def compute(self, batch: Batch) -> Array:
+        return np.maximum(-batch.once(excess), 0)
 
 
 def excess(fits: Fits) -> Array:

@@ -25,18 +25,21 @@ from gofkit.checks.cluster import ClusterSlopes, WithinClusters
 from gofkit.checks.covariate_trends import CovariateTrends
 from gofkit.checks.curvature import Curvature
 from gofkit.checks.edf import AndersonDarling
-from gofkit.checks.interaction import Interactions
+from gofkit.checks.interaction import Interactions, StrongestInteraction
 from gofkit.checks.ios import IOS
+from gofkit.checks.lack_of_fit import LackOfFit
 from gofkit.checks.link import LinkBesideCurvature
 from gofkit.checks.mardia import MardiaKurtosis, MardiaSkewness
 from gofkit.checks.ordered_residuals import CumulativeResiduals, GroupedResiduals
 from gofkit.checks.pearson import Dispersion
 from gofkit.checks.quantile_residuals import Kurtosis, Skewness
 from gofkit.checks.random_effects import InterceptShape
+from gofkit.checks.rounding import find_rounding
 from gofkit.checks.serial import BreuschGodfrey, DurbinWatson
 from gofkit.checks.simulation import Fit, as_statistic
 from gofkit.checks.statistic import Batch, Once, Statistic, streams
-from gofkit.checks.zeros import ExcessZeros
+from gofkit.checks.waves import WavesAndSteps
+from gofkit.checks.zeros import ExcessZeros, MissingZeros
 from gofkit.diagnosis.aspects import ASPECTS
 from gofkit.diagnosis.calibration import calibrate
 from gofkit.diagnosis.diagnosis import Diagnosis
@@ -49,9 +52,9 @@ from gofkit.options import Seed, check_choice, check_resamples, generator
 
 BATTERY: tuple[type[Statistic], ...] = (
     *(GroupedResiduals, CumulativeResiduals, Curvature, LinkBesideCurvature, Interactions),
-    CovariateTrends,
+    *(StrongestInteraction, WavesAndSteps, LackOfFit, CovariateTrends),
     *(Dispersion, Spread),
-    ExcessZeros,
+    *(ExcessZeros, MissingZeros),
     *(AndersonDarling, Skewness, Kurtosis, MardiaSkewness, MardiaKurtosis),
     IOS,
     *(DurbinWatson, BreuschGodfrey, WithinClusters, ClusterSlopes, InterceptShape),
@@ -155,7 +158,8 @@ def diagnose(
         return np.column_stack([each.compute(batch) for each in statistics if each.rows])
 
     observed = compute(model.fits)[0]
-    null = parametric_bootstrap(model, compute, n_resamples, for_responses)
+    rounding = find_rounding(model)
+    null = parametric_bootstrap(model, compute, n_resamples, for_responses, rounding)
     n_resamples = len(null)  # fewer, if the model came with only so many simulations
     null = _refitted(null.reshape(n_resamples, -1))
     known = np.isfinite(observed) & (np.isfinite(null).sum(axis=0) >= FEWEST_RESAMPLES / 2)
@@ -182,6 +186,7 @@ def diagnose(
         null_distribution=pd.DataFrame(null, columns=names),
         not_run=not_run,
         structure=structure,
+        rounding=rounding,
         n_resamples=n_resamples,
         seed=seed,
         statistics=statistics,

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from gofkit.checks.rounding import Rounding
 from gofkit.checks.simulation import UsersStatistic
 from gofkit.checks.statistic import Statistic
 from gofkit.diagnosis.adviser import Adviser, robust_kind
@@ -38,6 +39,7 @@ class Diagnosis:
     seed: int
     statistics: list[Statistic]
     structure: Structure
+    rounding: Rounding | None
     table_code: str  # what the model's table is called in the code of a remedy
 
     @property
@@ -68,7 +70,8 @@ class Diagnosis:
     @property
     def notes(self) -> tuple[str, ...]:
         failures = [self.failures] if self.n_failed else []
-        remarks = (*self.model.remarks, *self.structure.notes)
+        rounded = [self.rounding.note] if self.rounding else []
+        remarks = (*self.model.remarks, *self.structure.notes, *rounded)
         return tuple(dict.fromkeys([*remarks, *failures, *self._estimates[1]]))
 
     @cached_property

@@ -31,8 +31,9 @@ from gofkit.studies.reproduction import read_cells
 FOLDER = Path(__file__).parent / "results"
 # The battery's tests, by how their names begin. Several of one kind count as one, by Bonferroni.
 KINDS = (
-    *("Grouped", "Cumulative", "Curvature", "Link", "Interactions", "Dispersion", "Spread"),
-    *("Excess zeros", "Anderson-Darling", "Skewness", "Kurtosis", "IOS"),
+    *("Grouped", "Cumulative", "Curvature", "Link", "Interactions", "Strongest", "Waves"),
+    *("Lack of fit", "Dispersion", "Spread", "Excess zeros", "Too few zeros"),
+    *("Anderson-Darling", "Skewness", "Kurtosis", "IOS"),
 )
 DEPENDENCE = (
     *("Durbin-Watson", "Breusch-Godfrey", "Correlation within", "Slope in"),

@@ -12,23 +12,29 @@ from gofkit.progress import progress_bar
 
 # From a batch of fits to one value, or one array of values, for each. NaN marks a failure.
 Statistic = Callable[[Fits], Array]
+Recording = Callable[[Array], Array]  # what befalls the responses once drawn, such as rounding
 
 
 def parametric_bootstrap(
-    model: Model, statistic: Statistic, n_resamples: int, rng: np.random.Generator
+    model: Model,
+    statistic: Statistic,
+    n_resamples: int,
+    rng: np.random.Generator,
+    record: Recording | None = None,
 ) -> Array:
     """The statistic on responses drawn from the fitted model, each with its own refit."""
     check_resamples(n_resamples)
     n_resamples = int(min(n_resamples, model.likelihood.most_draws))
-    return replicate(simulator(model, statistic, rng), n_resamples, model.response.size)
+    return replicate(simulator(model, statistic, rng, record), n_resamples, model.response.size)
 
 
 def simulator(
-    model: Model, statistic: Statistic, rng: np.random.Generator
+    model: Model, statistic: Statistic, rng: np.random.Generator, record: Recording | None = None
 ) -> Callable[[int], Array]:
     """A function that gives the next `size` values of the parametric bootstrap."""
     next_responses = model.likelihood.sampler(model.theta, own_stream(rng))
-    return lambda size: evaluate(statistic, model.refit_to_limit(next_responses(size)))
+    record = record or np.asarray
+    return lambda size: evaluate(statistic, model.refit_to_limit(record(next_responses(size))))
 
 
 def replicate(draw: Callable[[int], Array], n_resamples: int, width: int) -> Array:
