@@ -28,6 +28,7 @@ from .diagnosis.battery import add_to_check, remove_from_check
 from .errors import GofkitError, GofkitWarning, NotApplicable
 from .models import Family, Model, compare, custom_model, fit, simulated_model
 from .report import Report, check
+from .report.mending import mend
 from .results import Result
 from .robust.bootstrap import bootstrap
 from .robust.bootstrap_f import bootstrap_f_test
@@ -78,6 +79,7 @@ __all__ = [
     "lack_of_fit_test",
     "link_test",
     "mardia_test",
+    "mend",
     "overdispersion_test",
     "pearson_test",
     "permutation_test",

@@ -72,6 +72,9 @@ def check(
     cluster: Annotated[str | None, option("COLUMN", "Test for groups of like rows.")] = None,
     order: Annotated[str | None, option("COLUMN", "Test for correlation along this time.")] = None,
     ar: Annotated[int | None, option("N", "Fit autoregressive errors along --order.")] = None,
+    mend: Annotated[
+        bool, typer.Option("--mend", help="Apply the cures, and report on the last model.")
+    ] = False,
     seed: Annotated[int | None, option("N", "Gives the same p-values every time.", min=0)] = None,
     resamples: Annotated[int, option("N", "How many data sets to simulate.", min=39)] = 999,
     output: Annotated[
@@ -137,9 +140,14 @@ def check(
     if ar is not None:  # then they describe the model, which check tests by itself
         extras, structure = extras | structure | {"ar": ar}, {}
     model = gk.fit(formula, data, family=family, link=link, **extras)
-    report = gk.check(model, **structure, n_resamples=resamples, rng=seed)
-    report = replace(report, source=path.name, read_options=options)
-    text = str(report)
+    structure |= {"n_resamples": resamples, "rng": seed}
+    mending = gk.mend(model, **structure) if mend else None
+    report = replace(
+        mending.report if mending else gk.check(model, **structure),
+        source=path.name,
+        read_options=options,
+    )
+    text = f"{mending}\n\n{report}" if mending else str(report)
     for hint in report.hints:
         if flags := [word for role, name in hint.options.items() for word in (f"--{role}", name)]:
             text = text.replace(hint.code, f"add {shlex.join(flags)}")

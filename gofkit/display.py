@@ -12,6 +12,10 @@ def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.3f}" if pvalue >= 0.001 else f"{pvalue:.2g}"
 
 
+def lower_first(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]
+
+
 def as_plain_text(title: str, facts: Sequence[tuple[str, str]], sentences: Iterable[str]) -> str:
     width = max(len(name) for name, _ in facts)
     lines = [f"  {name:<{width}}  {value}" for name, value in facts]

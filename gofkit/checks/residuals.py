@@ -8,6 +8,7 @@ from scipy import ndimage, special
 
 from gofkit.arrays import Array
 from gofkit.checks.quantile_residuals import normal_scores
+from gofkit.checks.rounding import find_rounding
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, Model, RegressionModel
 from gofkit.models.fitting.closed_forms import Linear
@@ -96,6 +97,7 @@ def envelope(
         lambda fits: np.sort(normal_residuals(fits, for_randomising))[:, ranks],
         n_resamples,
         rng,
+        find_rounding(model),
     )
     n_resamples = len(simulated)
     simulated = simulated.reshape(n_resamples, -1)

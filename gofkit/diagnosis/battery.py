@@ -42,9 +42,11 @@ from gofkit.checks.waves import WavesAndSteps
 from gofkit.checks.zeros import ExcessZeros, MissingZeros
 from gofkit.diagnosis.aspects import ASPECTS
 from gofkit.diagnosis.calibration import calibrate
-from gofkit.diagnosis.diagnosis import Diagnosis
+from gofkit.diagnosis.cures.cure import SPARE_ROWS
 from gofkit.diagnosis.model_table import MODEL_DATA, USERS_TABLE
-from gofkit.errors import GofkitError, NotApplicable, warn
+from gofkit.diagnosis.outcome import Outcome
+from gofkit.display import lower_first
+from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, Model, as_model
 from gofkit.models.dependent.structure import Structure, structure_of
 from gofkit.models.fitting.resampling import parametric_bootstrap
@@ -61,7 +63,6 @@ BATTERY: tuple[type[Statistic], ...] = (
 )
 ADDED: dict[str, type[Statistic]] = {}  # the user's own, by name
 FEWEST_RESAMPLES = 39  # with fewer, no two-sided p-value can reach 0.05
-SPARE_ROWS = 2
 # How the battery's other rows begin.
 LONGER_NAMES = (
     *("Curvature in ", "Trend in ", "Spread against ", "IOS (", "Breusch-Godfrey", "Slope in "),
@@ -140,9 +141,14 @@ def remove_from_check(name: str) -> None:
     del ADDED[name]
 
 
-def diagnose(
-    given: Any, n_resamples: int, rng: Seed, cluster: Any = None, order: Any = None
-) -> Diagnosis:
+def run_battery(
+    given: Any,
+    n_resamples: int,
+    rng: Seed,
+    cluster: Any = None,
+    order: Any = None,
+    table_code: str | None = None,
+) -> Outcome:
     model = as_model(given)
     if structure := structure_of(model, cluster, order):
         require(model, "A test of independence", (RESIDUALS,))
@@ -180,7 +186,7 @@ def diagnose(
         "adjusted_pvalue": calibrated.adjusted,
         "n_failed": n_resamples - np.isfinite(null).sum(axis=0),
     }
-    diagnosis = Diagnosis(
+    return Outcome(
         model=model,
         table=pd.DataFrame(columns, index=names),
         null_distribution=pd.DataFrame(null, columns=names),
@@ -191,11 +197,8 @@ def diagnose(
         seed=seed,
         statistics=statistics,
         # Another library may have fitted a subset of the user's table, and keeps no note of it.
-        table_code=USERS_TABLE if model is given else MODEL_DATA,
+        table_code=table_code or (USERS_TABLE if model is given else MODEL_DATA),
     )
-    if diagnosis.n_failed:
-        warn(diagnosis.failures)
-    return diagnosis
 
 
 def choose(model: Model, structure: Structure) -> tuple[list[Statistic], dict[str, str]]:
@@ -251,7 +254,7 @@ def _why_not(
 
 
 def _joined(names: list[str]) -> str:
-    *others, last = [names[0], *(name[0].lower() + name[1:] for name in names[1:])]
+    *others, last = [names[0], *map(lower_first, names[1:])]
     return f"{', '.join(others)} and {last}" if others else last
 
 

@@ -1,63 +1,41 @@
 """What the battery found. Each part is computed when it is first asked for, and then kept."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import pandas as pd
 
-from gofkit.checks.rounding import Rounding
-from gofkit.checks.simulation import UsersStatistic
-from gofkit.checks.statistic import Statistic
 from gofkit.diagnosis.adviser import Adviser, robust_kind
-from gofkit.diagnosis.aspects import ASPECTS, Aspect
-from gofkit.diagnosis.aspects.added import explain_added
-from gofkit.diagnosis.aspects.base import Evidence
-from gofkit.diagnosis.aspects.dependence import Dependence
+from gofkit.diagnosis.aspects import ASPECTS
+from gofkit.diagnosis.causes import findings_of
+from gofkit.diagnosis.consequences import ROBUST, Change, change_by, compared
+from gofkit.diagnosis.cures import Cure, ranked_cures
 from gofkit.diagnosis.dependent_errors import DependentErrors
-from gofkit.diagnosis.finding import GRADES, Finding, Remedy, Sketch
+from gofkit.diagnosis.finding import Finding, Sketch
 from gofkit.diagnosis.hints import Hint, find_hints
-from gofkit.diagnosis.specification import Specification, specification_of
+from gofkit.diagnosis.model_table import USERS_TABLE
+from gofkit.diagnosis.movers import movers
+from gofkit.diagnosis.outcome import Outcome
+from gofkit.diagnosis.sensitivity import sensitivity
+from gofkit.diagnosis.tracing import Trace, trace
 from gofkit.display import format_pvalue
 from gofkit.errors import GofkitWarning
-from gofkit.models import AnyRegression, Model
-from gofkit.models.dependent.structure import Structure
+from gofkit.models import AnyRegression, Family
 from gofkit.robust.inference import coefficient_table
 
-LEVEL = 0.05
+
+class Estimates(NamedTuple):
+    classical: pd.DataFrame
+    robust: pd.DataFrame | None
+    kind: str  # of the robust errors
+    cautions: list[str]  # about the errors, which a saved report must carry
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Diagnosis:
+class Diagnosis(Outcome):
     """The numbers of a `Report`, whose docstring describes them."""
-
-    model: Model
-    table: pd.DataFrame
-    null_distribution: pd.DataFrame
-    not_run: dict[str, str]
-    n_resamples: int
-    seed: int
-    statistics: list[Statistic]
-    structure: Structure
-    rounding: Rounding | None
-    table_code: str  # what the model's table is called in the code of a remedy
-
-    @property
-    def pvalue(self) -> float:
-        return float(self.table["adjusted_pvalue"].min())
-
-    @property
-    def statistic(self) -> float:
-        return float(self.table["pvalue"].min())
-
-    @property
-    def n_failed(self) -> int:
-        return self.n_resamples - len(self.null_distribution)
-
-    @property
-    def conservative_pvalue(self) -> float:
-        extreme = self.pvalue * (len(self.null_distribution) + 1)
-        return (extreme + self.n_failed) / (self.n_resamples + 1)
 
     @property
     def failures(self) -> str:
@@ -72,7 +50,7 @@ class Diagnosis:
         failures = [self.failures] if self.n_failed else []
         rounded = [self.rounding.note] if self.rounding else []
         remarks = (*self.model.remarks, *self.structure.notes, *rounded)
-        return tuple(dict.fromkeys([*remarks, *failures, *self._estimates[1]]))
+        return tuple(dict.fromkeys([*remarks, *failures, *self._estimates.cautions]))
 
     @cached_property
     def hints(self) -> tuple[Hint, ...]:
@@ -81,50 +59,72 @@ class Diagnosis:
 
     @property
     def _is_dependent(self) -> bool:
-        flagged = self.table.loc[self.table["adjusted_pvalue"] <= LEVEL, "aspect"]
-        return bool(self.structure) and Dependence.name in flagged.array
+        return bool(self.structure) and "dependence" in self.flagged
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
-        adjusted = self.table["adjusted_pvalue"].sort_values(kind="stable")
-        flagged = self.table.loc[adjusted.index[adjusted <= LEVEL], "aspect"]
-        if flagged.empty:
-            return ()
-        adviser, found = self._adviser, list[Finding]()
-        for aspect in self._aspects:
-            if tests := flagged.index[flagged == aspect.name].tolist():
-                finding = self._explain(aspect, tests)
-                found.append(
-                    aspect.among(finding, found) if isinstance(aspect, Dependence) else finding
-                )
-        found = in_order_of_mending(found)
-        if adviser:
-            # The wrong kind of family can show as any finding. Only firmer advice goes before it.
-            first, remedies = found[0], list(found[0].remedies)
-            place = first.is_cause + sum(bool(remedy.aic_gain) for remedy in remedies)
-            remedies[place:place] = adviser.discrete_family()
-            found[0] = replace(first, remedies=tuple(remedies))
-        return tuple(found)
+        return findings_of(self, self.trace, self._adviser) if self.flagged else ()
 
-    def _explain(self, aspect: Aspect, tests: list[str]) -> Finding:
-        observed, null = self.table["statistic"], self.null_distribution
-        added = {each.name for each in self.statistics if isinstance(each, UsersStatistic)}
-        if own := [name for name in tests if name not in added]:
-            finding = aspect.explain(Evidence(own, observed.to_dict(), null.median().to_dict()))
-        else:
-            finding = explain_added(aspect, tests[0], observed[tests[0]], null[tests[0]])
-        return replace(finding, tests=tuple(tests))
+    @property
+    def causes(self) -> tuple[Finding, ...]:
+        return tuple(each for each in self.findings if each.explained_by is None)
+
+    @property
+    def is_trivial(self) -> bool:
+        return {each.effect.grade for each in self.findings} == {"trivial"}
+
+    @cached_property
+    def trace(self) -> Trace:
+        return trace(self, self._cures)
+
+    @cached_property
+    def _cures(self) -> list[Cure]:
+        return ranked_cures(self) if self.flagged else []
+
+    @property
+    def cures(self) -> pd.DataFrame:
+        best: dict[str, Cure] = {}
+        for cure in self._cures:
+            best.setdefault(cure.fault, cure)
+        rows = [(c.fault, c.advice or None, c.gain or 0, c.score) for c in best.values()]
+        return pd.DataFrame(rows, columns=["fault", "cure", "gain", "score"]).set_index("fault")
+
+    @cached_property
+    def change(self) -> Change | None:
+        """By the first cure that can be fitted; or else by robust standard errors."""
+        cures = [cause.cure.specification for cause in self.trace.causes.values()]
+        if self.specification is None or not self.findings:
+            return None
+        if cures and cures[0] and self.findings[0].aspect == next(iter(self.trace.causes)):
+            return change_by(self.specification, cures[0])
+        classical, robust, *_ = self._estimates
+        if robust is None or self.findings[0].aspect == "mean":
+            return None
+        terms = (
+            classical.index.drop("Intercept", errors="ignore")
+            if len(classical) > 1
+            else classical.index
+        )
+        return compared(classical.loc[terms], robust.loc[terms], ROBUST)
+
+    @cached_property
+    def movers(self) -> pd.DataFrame:
+        return movers(self.model)
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        return sensitivity(self)
+
+    def own_code(self, name: str) -> str | None:
+        """Code that fits this model from the user's table, if plain code can."""
+        own = self.specification
+        is_plain = own and own.table_code == USERS_TABLE and not isinstance(own.family, Family)
+        return own.code(name) if own and is_plain else None
 
     @cached_property
     def overviews(self) -> list[Sketch]:
-        """Figures of the residuals, for when there is no finding to draw."""
-        return [sketch for aspect in self._aspects if (sketch := aspect.overview())]
-
-    @cached_property
-    def specification(self) -> Specification | None:
-        if not isinstance(self.model, AnyRegression):
-            return None
-        return specification_of(self.model, self.table_code, self.structure)
+        """Figures of the residuals, for a model that has no diagnostic panel."""
+        return [sketch for aspect in ASPECTS.values() if (sketch := aspect(self).overview())]
 
     @cached_property
     def _dependent_errors(self) -> DependentErrors | None:
@@ -143,60 +143,26 @@ class Diagnosis:
         return None
 
     @cached_property
-    def _aspects(self) -> list[Aspect]:
-        aspects = []
-        for name, aspect in ASPECTS.items():
-            own = [each for each in self.statistics if each.aspect == name]
-            aspects.append(aspect(self.model, own, self._adviser, self.seed))
-        return aspects
-
-    @property
     def coefficients(self) -> pd.DataFrame:
-        return self._estimates[0]
+        classical, robust, kind, _ = self._estimates
+        if "std_error" not in classical:
+            return classical
+        table = classical[["estimate", "std_error", "pvalue"]]
+        if robust is None:
+            return table
+        return table.join(robust[["std_error", "pvalue"]].add_prefix(f"{kind}_"))
 
     @cached_property
-    def _estimates(self) -> tuple[pd.DataFrame, list[str]]:
-        """The coefficients, and cautions about their errors, which a saved report must carry."""
+    def _estimates(self) -> Estimates:
         model = self.model
         if not isinstance(model, AnyRegression):
-            return model.params.rename("estimate").to_frame(), []
+            return Estimates(model.params.rename("estimate").to_frame(), None, "", [])
         with warnings.catch_warnings(record=True, action="always") as caught:
-            table = coefficient_table(model, kind="classical")[["estimate", "std_error", "pvalue"]]
+            classical = coefficient_table(model, kind="classical")
             if errors := self._dependent_errors:
                 kind, robust = errors.kind, errors.table()
             else:
                 kind = robust_kind(model) or ""
                 robust = coefficient_table(model, kind=kind) if kind else None
-            if robust is not None:
-                table = table.join(robust[["std_error", "pvalue"]].add_prefix(f"{kind}_"))
-        return table, [str(each.message) for each in caught if each.category is GofkitWarning]
-
-
-def in_order_of_mending(findings: list[Finding]) -> list[Finding]:
-    """One fault sets off the tests of later aspects, so the earliest is the likeliest cause.
-
-    There are exceptions. A few rows that dominate the fit come first, then dependence, which
-    upsets every other test; and trivial findings come last.
-    A wrong variance can pass for a wrong mean, so it leads if it is larger, or if mending it gains
-    far more. And excess zeros that no wider family explains go before the variance, and before a
-    smaller wrong mean.
-    """
-    by_aspect = {each.aspect: each for each in findings}
-    size = {aspect: GRADES.index(each.effect.grade) for aspect, each in by_aspect.items()}
-    place = {aspect: float(i) for i, aspect in enumerate(by_aspect)}
-    gain = {aspect: each.remedies[0].aic_gain or 0 for aspect, each in by_aspect.items()}
-    if "variance" in size and (
-        size["variance"] > size.get("mean", 0) or gain["variance"] > 2 * gain.get("mean", 0)
-    ):
-        place["variance"] = -1
-    if "zeros" in size and (not gain["zeros"] or _adds_zero_part(by_aspect["zeros"].remedies[0])):
-        before = -1 if size["zeros"] > size.get("mean", 0) else place["zeros"]
-        place["zeros"] = min(before, place.get("variance", before)) - 0.5
-    order = sorted(
-        size, key=lambda name: (not size[name], not by_aspect[name].is_cause, place[name])
-    )
-    return [by_aspect[name] for name in order]
-
-
-def _adds_zero_part(remedy: Remedy) -> bool:
-    return remedy.specification is not None and remedy.specification.chosen_family.has_zero_part
+        cautions = [str(each.message) for each in caught if each.category is GofkitWarning]
+        return Estimates(classical, robust, kind, cautions)

@@ -8,6 +8,8 @@ import pandas as pd
 
 from gofkit.diagnosis.specification import Specification
 from gofkit.display import as_plain_text
+from gofkit.errors import NotApplicable
+from gofkit.models import Model
 from gofkit.results import Drawable
 
 GRADES = ("trivial", "small", "moderate", "large")
@@ -42,17 +44,36 @@ def rounded(value: float) -> str:
     return f"{value:z,.{2 if abs(value) < 1000 else 0}f}"
 
 
-class Remedy(NamedTuple):
-    """Something to try next. If it is a model, `aic_gain` is how far that lowered the AIC."""
-
+class _Advice(NamedTuple):
     advice: str
     code: str
     aic_gain: float | None = None
+
+
+class Remedy(_Advice):
+    """Something to try next. If it is a model, `aic_gain` is how far that lowered the AIC."""
+
     specification: Specification | None = None  # of the model that the code fits
 
+    def __new__(
+        cls,
+        advice: str,
+        code: str,
+        aic_gain: float | None = None,
+        specification: Specification | None = None,
+    ) -> "Remedy":
+        remedy = super().__new__(cls, advice, code, aic_gain)
+        remedy.specification = specification
+        return remedy
 
-def best_first(remedies: list[Remedy]) -> list[Remedy]:
-    return sorted(remedies, key=lambda remedy: remedy.aic_gain or 0, reverse=True)
+    def apply(self) -> Model:
+        """Fit the model that this remedy advises."""
+        if self.specification is None:
+            raise NotApplicable(
+                "This remedy keeps the model as it is, so there is no other to fit. Run its code: "
+                f"{self.code}"
+            )
+        return self.specification.apply()
 
 
 class Sketch(NamedTuple):
@@ -82,8 +103,12 @@ class Finding(Drawable):
     rows : pandas.DataFrame
         The rows most responsible, by their labels.
     remedies : tuple of named tuples
-        What to try next, best first: ``advice``, ``code`` and, for another model, ``aic_gain``
-        and its ``specification``.
+        What to try next, best first: ``advice``, ``code`` and, for another model, ``aic_gain``.
+        Its method ``apply`` fits that model.
+    explained_by : str or None
+        For a symptom, the aspect of the finding whose cure makes it vanish. None for a cause.
+    rival : str or None
+        A sentence, if the data support another cause about as well.
     chapter : str
         The chapter of the book that explains it.
     """
@@ -96,8 +121,12 @@ class Finding(Drawable):
     remedies: tuple[Remedy, ...]
     chapter: str
     sketch: Sketch
-    is_cause: bool = False  # whether it is likely to be what set off the other findings
+    is_cause: bool = False  # whether a cure has shown it to be one
+    explained_by: str | None = None
+    rival: str | None = None
 
     def __repr__(self) -> str:
         facts = [("size", self.effect.grade), ("tests", "; ".join(self.tests))]
+        if self.explained_by:
+            facts.append(("a symptom of", f"the finding on {self.explained_by}"))
         return as_plain_text(self.headline, facts, [self.effect.sentence, self.remedies[0].advice])

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from gofkit.checks.bootstrap_pearson import bootstrap_pearson_test
-from gofkit.diagnosis.battery import diagnose
+from gofkit.diagnosis.battery import run_battery
 from gofkit.diagnosis.true_models import (
     DEPENDENT,
     ROWS_IN_CLUSTER,
@@ -76,7 +76,7 @@ def battery(
     **structure: str,
 ) -> list[float]:
     """The overall p-value, the smallest unadjusted one, and then one for each kind of test."""
-    report = diagnose(model, n_resamples, rng, **structure)
+    report = run_battery(model, n_resamples, rng, **structure)
     plain = report.table["pvalue"]
     kinds = (plain[plain.index.str.startswith(kind)] for kind in names)
     each = [min(1, len(found) * found.min()) if len(found) else math.nan for found in kinds]

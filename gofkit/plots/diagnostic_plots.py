@@ -230,29 +230,34 @@ def diagnostics(model: Any, *, n_resamples: int | None = None, rng: Seed = None)
     4
     """
     model = require(model, "A panel of diagnostic plots", REQUIRES)
-    seed = int(generator(rng).integers(2**63))  # One seed, so the panels show the same residuals.
     with mpl.rc_context(STYLE):
-        figure, axes = plt.subplots(2, 2, figsize=(9.2, 7))
+        figure = plt.figure(figsize=(9.2, 7))
         try:
-            residuals(model, rng=seed, ax=axes[0, 0])
-            qq(model, n_resamples=n_resamples, rng=seed, ax=axes[0, 1])
-            histogram(model, rng=seed, ax=axes[1, 0])
-            if isinstance(model, DependentModel):
-                own = model.timeline or model.clusters
-                kind = "time" if model.timeline else "groups"
-                residuals(model, own and own.values, kind=kind, rng=seed, ax=axes[1, 1])
-            elif not REGRESSION.holds(model):
-                against = next(iter(model.rows.table), pd.RangeIndex(model.nobs))
-                residuals(model, against, rng=seed, ax=axes[1, 1])
-            elif model.family.has_zero_part:
-                shares = pd.Series(observed_contributions(model, "asymptotic"), model.index)
-                draw_contributions(axes[1, 1], shares, model.n_params)
-            else:
-                leverage(model, ax=axes[1, 1])
+            draw_diagnostics(figure, model, n_resamples, rng)
         except GofkitError:
             plt.close(figure)  # or a notebook would show half a figure under the message
             raise
     return figure
+
+
+def draw_diagnostics(figure: Figure, model: Any, n_resamples: int | None, rng: Seed) -> None:
+    seed = int(generator(rng).integers(2**63))  # One seed, so the panels show the same residuals.
+    axes = figure.subplots(2, 2)
+    residuals(model, rng=seed, ax=axes[0, 0])
+    qq(model, n_resamples=n_resamples, rng=seed, ax=axes[0, 1])
+    histogram(model, rng=seed, ax=axes[1, 0])
+    if isinstance(model, DependentModel):
+        own = model.timeline or model.clusters
+        kind = "time" if model.timeline else "groups"
+        residuals(model, own and own.values, kind=kind, rng=seed, ax=axes[1, 1])
+    elif not REGRESSION.holds(model):
+        against = next(iter(model.rows.table), pd.RangeIndex(model.nobs))
+        residuals(model, against, rng=seed, ax=axes[1, 1])
+    elif model.family.has_zero_part:
+        shares = pd.Series(observed_contributions(model, "asymptotic"), model.index)
+        draw_contributions(axes[1, 1], shares, model.n_params)
+    else:
+        leverage(model, ax=axes[1, 1])
 
 
 def _residual_name(model: Model) -> str:

@@ -4,7 +4,8 @@ from gofkit.diagnosis.finding import Finding
 from gofkit.diagnosis.model_table import model_data, model_table
 from gofkit.diagnosis.operating_rates import power_map
 from gofkit.report.formats import check_destination as check_destination
+from gofkit.report.mending import Mending
 from gofkit.report.report import Report as Report
 from gofkit.report.report import check as check
 
-__all__ = ["Finding", "model_data", "model_table", "power_map"]
+__all__ = ["Finding", "Mending", "model_data", "model_table", "power_map"]

@@ -1,58 +1,29 @@
-"""The report as a list of plain blocks, which each file format writes in its own way."""
+"""The report as a list of blocks: what it says, and in which order."""
 
-import io
-import math
-import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import TypeAlias
-
-import pandas as pd
 
 from gofkit.checks.abilities import LOG_DENSITY
-from gofkit.diagnosis.diagnosis import LEVEL
-from gofkit.diagnosis.finding import CHAPTERS, Finding, Sketch
-from gofkit.diagnosis.model_table import USERS_TABLE
-from gofkit.display import format_pvalue
+from gofkit.checks.ios import unit_of
+from gofkit.diagnosis.consequences import COEFFICIENTS, EFFECTS, ROBUST, Change
+from gofkit.diagnosis.finding import CHAPTERS, Finding
+from gofkit.diagnosis.outcome import LEVEL
+from gofkit.display import format_pvalue, lower_first
 from gofkit.errors import label_text, listing
-from gofkit.models import Family
+from gofkit.report.blocks import Block, Code, Heading, Paragraph, Table, as_number
+from gofkit.report.figures import figure_of, panel_of
 from gofkit.report.methods import in_words, references
 from gofkit.report.wording import UNTESTED_HINT, Wording
 
-
-@dataclass
-class Heading:
-    text: str
-    level: int = 2
-
-
-@dataclass
-class Paragraph:
-    text: str
-    lead: str = ""  # in bold, before the text
-    role: str = ""  # "alarm", "calm", "aside" or "versions", for a format that can show it
-
-
-@dataclass
-class Table:
-    header: list[str]
-    rows: list[list[str]]
-    text_columns: int = 1  # the others hold numbers
-    stressed: set[int] = field(default_factory=set)
-
-
-@dataclass
-class Code:
-    text: str
-
-
-@dataclass
-class Figure:
-    png: bytes
-    alt: str
-
-
-Block: TypeAlias = Heading | Paragraph | Table | Code | Figure
+MOST_CHANGES = 20
+MEANINGS = {
+    EFFECTS: (
+        "The two models' coefficients mean different things, so these are average effects: the "
+        "change in the prediction when one variable goes from its lower quartile to its upper, or "
+        "from one level to another, averaged over the rows. A transformed response is turned back."
+    ),
+    COEFFICIENTS: "These are the coefficients, before and after the first cure.",
+    ROBUST: "The estimates stay. The intervals are the model's own, and then the robust ones.",
+}
 
 
 def blocks(report: Wording) -> Iterator[Block]:
@@ -69,16 +40,18 @@ def blocks(report: Wording) -> Iterator[Block]:
     if report.independence:
         yield Paragraph(report.independence, role="aside")
     yield from (Paragraph(note, "Note.") for note in report.notes)
-    if len(report.findings) > 1:
+    if len(report.causes) > 1:
         yield Paragraph(
-            f"There are {len(report.findings)} findings. One fault often sets off several tests, "
-            "so mend the first, and check again before you turn to the others."
+            f"There are {len(report.causes)} separate findings. Mend the first, and check again "
+            "before you turn to the others."
         )
-    for number, finding in enumerate(report.findings, start=1):
+    for number, finding in enumerate(report.causes, start=1):
         yield from _finding(report, finding, number)
-    if not report.findings and (sketches := report.overviews[:2]):
-        yield Heading("The residuals")
-        yield _figure(sketches)
+    if report.change:
+        yield from _change(report.change)
+    yield from _residuals(report)
+    if report.shows_sensitivity:
+        yield from _sensitivity(report)
     yield from _tests(report)
     if LOG_DENSITY.holds(model):
         yield from _coefficients(report)
@@ -92,13 +65,22 @@ def _finding(report: Wording, finding: Finding, number: int) -> Iterator[Block]:
     pvalue = report.table.loc[list(finding.tests), "adjusted_pvalue"].min()
     yield Heading(f"Finding {number}. {finding.headline}")
     yield Paragraph(finding.effect.sentence, f"Size: {finding.effect.grade}.")
-    yield _figure([each for each in (finding.sketch, finding.sketch.beside) if each])
-    rows = [[label_text(label), *map(_number, values)] for label, values in finding.rows.iterrows()]
+    if symptoms := [lower_first(each.headline) for each in report.symptoms(finding)]:
+        yield Paragraph(
+            f"Other tests saw that {'; '.join(symptoms)}. This fault is enough to explain that.",
+            "Symptoms.",
+        )
+    if finding.rival and number > 1:  # the first's is in the verdict
+        yield Paragraph(finding.rival)
+    yield figure_of([each for each in (finding.sketch, finding.sketch.beside) if each])
+    rows = [
+        [label_text(label), *map(as_number, values)] for label, values in finding.rows.iterrows()
+    ]
     if rows:
         yield Heading("Rows most responsible", 3)
         yield Table(["row", *finding.rows.columns], rows)
     yield Heading("What to try next", 3)
-    earlier = {remedy.code for each in report.findings[: number - 1] for remedy in each.remedies}
+    earlier = {remedy.code for each in report.causes[: number - 1] for remedy in each.remedies}
     if any(remedy.code in earlier for remedy in finding.remedies[:1]):
         yield Paragraph("The advice above may mend this too.")
     for remedy in (remedy for remedy in finding.remedies if remedy.code not in earlier):
@@ -109,6 +91,43 @@ def _finding(report: Wording, finding: Finding, number: int) -> Iterator[Block]:
         f"the chapter “{CHAPTERS[finding.chapter]}”; the command gofkit lab opens the book's "
         "notebooks.",
         role="aside",
+    )
+
+
+def _change(change: Change) -> Iterator[Block]:
+    yield Heading("Did it matter?")
+    yield Paragraph(change.sentence)
+    rows = []
+    for name, values in change.table.head(MOST_CHANGES).iterrows():
+        before, low, high, after, *ends = map(as_number, values)
+        rows.append([str(name), before, f"{low} to {high}", after, " to ".join(ends)])
+    yield Table(["", "before", "95% interval", "after", "95% interval"], rows)
+    more = f" Only the first {MOST_CHANGES} are shown." if len(change.table) > MOST_CHANGES else ""
+    yield Paragraph(MEANINGS[change.of] + more, role="aside")
+
+
+def _residuals(report: Wording) -> Iterator[Block]:
+    if panel := panel_of(report):
+        yield Heading("The residuals")
+        yield panel
+    if report.mover:
+        unit = unit_of(report.model)
+        yield Heading(f"The {unit}s that move a coefficient most", 3)
+        yield Paragraph(report.mover)
+        rows = [
+            [label_text(label), str(term), as_number(estimate), as_number(without), f"{shift:z.2f}"]
+            for label, term, estimate, without, shift in report.movers.itertuples()
+        ]
+        yield Table([unit, "term", "estimate", "without it", "shift in std. errors"], rows, 2)
+
+
+def _sensitivity(report: Wording) -> Iterator[Block]:
+    yield Heading("What these data could have shown")
+    yield Paragraph(
+        "Each of these would have been seen four times in five. A smaller flaw may well be there."
+    )
+    yield Table(
+        ["flaw", "smallest size"], [[*row] for row in report.sensitivity["description"].items()], 2
     )
 
 
@@ -141,14 +160,14 @@ def _coefficients(report: Wording) -> Iterator[Block]:
         for name in table.columns
     ]
     columns = [
-        table[name].map(format_pvalue if name.endswith("pvalue") else _number) for name in table
+        table[name].map(format_pvalue if name.endswith("pvalue") else as_number) for name in table
     ]
     yield Table(
         ["term", *header],
         [[str(term), *row] for term, *row in zip(table.index, *columns, strict=True)],
     )
     others = model.params.iloc[len(table) :]
-    facts = [f"{name} {_number(value)}" for name, value in others.items()]
+    facts = [f"{name} {as_number(value)}" for name, value in others.items()]
     facts += [f"log-likelihood {model.loglik:,.2f}", f"AIC {model.aic:,.2f}"]
     robust = ""
     if len(header) > 3:
@@ -173,42 +192,13 @@ def _repeating(report: Wording) -> Iterator[Block]:
     if report.source:
         options = "".join(f", {key}={value!r}" for key, value in report.read_options.items())
         lines.append(f"data = gk.read_table({report.source!r}{options})")
-    own, asked = report.specification, report.structure.code("cluster", "order")
-    if own and own.table_code == USERS_TABLE and not isinstance(own.family, Family):
-        lines.append(own.code("model"))
+    asked = report.structure.code("cluster", "order")
+    lines += filter(None, [report.own_code("model")])
     lines.append(f"gk.check(model{asked}, n_resamples={report.n_resamples}, rng={report.seed})")
     yield Code("\n".join(lines))
     versions = ", ".join(f"{name} {number}" for name, number in report.versions.items())
     yield Paragraph(f"Made with {versions}.", role="versions")
 
 
-def _figure(sketches: list[Sketch]) -> Figure:
-    import matplotlib as mpl
-    from matplotlib.figure import Figure as Canvas
-
-    from gofkit.plots.report import plot_sketch
-    from gofkit.plots.style import STYLE
-
-    with mpl.rc_context(STYLE | {"font.size": 10.5}), warnings.catch_warnings():
-        # The font lacks some scripts. The heading and the alt text give the name in full.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        canvas = Canvas(figsize=(7.2, 3.1))
-        for sketch, ax in zip(
-            sketches, canvas.subplots(1, len(sketches), squeeze=False)[0], strict=True
-        ):
-            plot_sketch(sketch, ax)
-        canvas.savefig(png := io.BytesIO(), format="png", dpi=140, metadata={"Software": None})
-    return Figure(png.getvalue(), " ".join(sketch.alt for sketch in sketches))
-
-
 def _statistic(value: float) -> str:
     return f"{value:z,.{2 if abs(value) < 1e4 else 0}f}"
-
-
-def _number(value: float) -> str:
-    if pd.isna(value):
-        return "undefined"
-    if value == math.inf:
-        return "infinite"
-    whole = abs(value) < 1e12 and (value == round(value) or abs(value) >= 1000)
-    return f"{value:z,.0f}" if whole else f"{value:#.3g}".rstrip(".")

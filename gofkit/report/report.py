@@ -2,16 +2,17 @@
 
 import os
 import platform
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from importlib.metadata import version
 from pathlib import Path
 from textwrap import fill
 from typing import Any
 
 import gofkit
-from gofkit.diagnosis.battery import diagnose
-from gofkit.diagnosis.diagnosis import LEVEL
+from gofkit.diagnosis.battery import run_battery
+from gofkit.diagnosis.outcome import LEVEL, Outcome
 from gofkit.display import format_pvalue
+from gofkit.errors import warn
 from gofkit.options import Seed
 from gofkit.report.formats import render, save
 from gofkit.report.wording import UNTESTED_HINT, Wording
@@ -35,7 +36,23 @@ class Report(Wording):
     verdict : str
         The conclusion, in plain words.
     findings : tuple of Finding
-        One for each aspect with an adjusted p-value of 0.05 or less, in the order to mend them.
+        One for each aspect with an adjusted p-value of 0.05 or less. The likeliest cause is first,
+        and each cause is followed by its symptoms.
+    causes : tuple of Finding
+        The findings that no other explains.
+    cures : pandas.DataFrame
+        For each fault that was weighed, its best ``cure``, that cure's ``gain`` on the scale of the
+        AIC, and its ``score``, which allows for the search and prefers the customary.
+    change : named tuple or None
+        Whether the first cause matters: a ``table`` of estimates and 95% intervals before and after
+        its cure, what they are ``of``, and a ``sentence``.
+    movers : pandas.DataFrame
+        The rows that move a coefficient most: its ``term``, its ``estimate``, that ``without`` the
+        row, and the ``shift`` in standard errors.
+    sensitivity : pandas.DataFrame
+        For each kind of flaw, the smallest ``size`` that this design would show 80% of the time,
+        with its ``measure`` and a ``description``. The size is infinite if none would be seen. It
+        is simulated when first asked for, which takes about twice as long as the check.
     hints : tuple of named tuples
         Signs of dependence that were not tested, and are not in the p-value: a ``sentence``, and
         the ``code`` and ``options`` that test it.
@@ -84,11 +101,10 @@ class Report(Wording):
             name = row.Index if len(row.Index) <= width else f"{row.Index}\n  {'':<{width}}"
             statistic = f"{row.statistic:z9.2f}" if row.statistic < 1e6 else f"{row.statistic:9.2e}"
             lines.append(f"  {name:<{width}}  {statistic}  {p:>6}  {adjusted:>10}{mark}")
-        others = [f"Also: {each.headline} ({each.effect.grade})." for each in self.findings[1:]]
         run = f"{self.model.nobs:,} rows; {self.n_resamples:,} simulations; seed {self.seed}."
         paragraphs = [
             [self.model.title],
-            [self.headline, fill(self.explanation, 88), *others],
+            [self.headline, *(fill(each, 88) for each in [self.explanation, *self.further])],
             *([fill(f"Hint: {h.sentence} {UNTESTED_HINT}", 88), f"  {h.code}"] for h in self.hints),
             lines,
             [fill(sentence, 88) for sentence in (run, self.independence, *self.notes) if sentence],
@@ -131,7 +147,15 @@ def check(
     >>> report.findings[0].headline
     'The mean is curved in operating_days'
     """
-    return Report(**vars(diagnose(model, n_resamples, rng, cluster, order)), versions=_versions())
+    return as_report(run_battery(model, n_resamples, rng, cluster, order))
+
+
+def as_report(outcome: Outcome) -> Report:
+    numbers = {each.name: getattr(outcome, each.name) for each in fields(Outcome)}
+    report = Report(**numbers, versions=_versions())
+    if report.n_failed:
+        warn(report.failures)
+    return report
 
 
 def _versions() -> dict[str, str]:

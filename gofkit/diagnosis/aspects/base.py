@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import (
-    MOMENTS,
-)
-from gofkit.checks.statistic import Statistic
+from gofkit.checks.abilities import MOMENTS
 from gofkit.checks.trends import residual_name
 from gofkit.diagnosis.adviser import Adviser
+from gofkit.diagnosis.cures import Cure
 from gofkit.diagnosis.finding import Finding, Remedy, Sketch
+from gofkit.diagnosis.outcome import Outcome
 from gofkit.models import Model
 
 ROWS_NAMED = 5
@@ -25,6 +24,7 @@ class Evidence(NamedTuple):
     flagged: list[str]  # this aspect's significant tests, strongest first
     observed: dict[str, float]
     typical: dict[str, float]  # the median under the null
+    cure: Cure | None = None  # the one that the data prefer, if this is a cause
 
 
 class Aspect(ABC):
@@ -33,12 +33,10 @@ class Aspect(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
 
-    def __init__(
-        self, model: Any, statistics: list[Statistic], adviser: Adviser | None, seed: int
-    ) -> None:
+    def __init__(self, outcome: Outcome, adviser: Adviser | None = None) -> None:
         """Only a regression has an adviser."""
-        self.model, self.adviser, self.seed = model, adviser, seed
-        self.statistics: dict[type, Any] = {type(each): each for each in statistics}
+        self.outcome, self.adviser, self.statistics = outcome, adviser, outcome.by_kind
+        self.model: Any = outcome.model
 
     @abstractmethod
     def explain(self, evidence: Evidence) -> Finding:
@@ -47,6 +45,9 @@ class Aspect(ABC):
     def overview(self) -> Sketch | None:
         """A figure that is worth showing even if nothing was found."""
         return None
+
+    def robust_errors(self) -> list[Remedy]:
+        return self.adviser.robust_errors() if self.adviser else []
 
     def look(self) -> list[Remedy]:
         """The advice of last resort."""

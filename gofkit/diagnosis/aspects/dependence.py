@@ -1,6 +1,5 @@
 """Are the rows independent, or dependent in the way that the model says?"""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -41,11 +40,8 @@ class Dependence(Aspect):
             return self._intercepts(evidence)
         strongest = max(patterns, key=lambda name: patterns[name].factor)
         headline, effect, sketch, _ = patterns[strongest]
-        remedies: list[Remedy] = []
-        if adviser := self.adviser:
-            remedies = adviser.dependence() + adviser.robust_errors()
-        remedies = remedies or [self._plot(strongest)]
-        if strongest in self.statistics[ClusterSlopes].slopes:
+        remedies = list(self.robust_errors()) or [self._plot(strongest)]
+        if strongest in self.statistics[ClusterSlopes].slopes and not evidence.cure:
             advice = f"Give each cluster a random slope. {RECIPE}"
             remedies.append(Remedy(advice, self._plot(strongest).code))
         return Finding(
@@ -57,30 +53,7 @@ class Dependence(Aspect):
             remedies=tuple(remedies),
             chapter="dependent_rows",
             sketch=sketch,
-            is_cause=True,
         )
-
-    def among(self, finding: Finding, others: list[Finding]) -> Finding:
-        """A mean that bends along the time, say, passes for dependence, and then it is the cause.
-
-        The sign of that is a cure that gains more, and takes away most of the correlation.
-        """
-        if not finding.is_cause:  # that of a statistic of the user's own
-            return finding
-        gain, tests = finding.remedies[0].aic_gain or 0, list(finding.tests)
-
-        def strength(model: Model) -> float | None:
-            sizes = (abs(each.effect.value) for each in self._patterns(tests, model).values())
-            return max(sizes, default=None)
-
-        rivals = [each.remedies[0] for each in others]
-        if (own := strength(self.model)) is None:  # a wrong scale can skew the intercepts
-            return replace(finding, is_cause=not any(rival.aic_gain for rival in rivals))
-        for rival in rivals:
-            cured = rival.specification.fitted if rival.specification else None
-            if cured and (rival.aic_gain or 0) > gain and (strength(cured) or 0) < own / 2:
-                return replace(finding, is_cause=False)
-        return finding
 
     def _patterns(self, flagged: list[str], model: Model) -> dict[str, Pattern]:
         found, slopes = {}, self.statistics[ClusterSlopes].slopes
@@ -196,12 +169,11 @@ class Dependence(Aspect):
                 "largest error in a probability", gap, grade(gap, (0.015, 0.1, 0.25)), sentence
             ),
             rows=pd.DataFrame(),
-            remedies=(*remedies, *(self.adviser.robust_errors() if self.adviser else ())),
+            remedies=(*remedies, *self.robust_errors()),
             chapter="dependent_rows",
             sketch=Sketch(
                 "quantiles",
                 "The standardized intercepts against the normal quantiles that they should follow.",
                 {"z": z, "ylabel": "standardized intercept", "label": "clusters"},
             ),
-            is_cause=True,
         )

@@ -5,23 +5,22 @@ from functools import cached_property
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.abilities import (
-    LINEAR,
-    MOMENTS,
-)
+from gofkit.checks.abilities import LINEAR, MOMENTS
 from gofkit.checks.covariate_trends import CovariateTrends
-from gofkit.checks.covariates import Omitted
-from gofkit.checks.curvature import Curvature
-from gofkit.checks.interaction import Interactions
+from gofkit.checks.covariates import Omitted, continuous
+from gofkit.checks.interaction import Interactions, StrongestInteraction
+from gofkit.checks.lack_of_fit import LackOfFit
 from gofkit.checks.link import Link
 from gofkit.checks.ordered_residuals import CumulativeResiduals
 from gofkit.checks.trends import equal_groups, fitted_axis, group_means, grouped_trend
-from gofkit.diagnosis.adviser import NEARLY, Adviser, Candidate
+from gofkit.checks.waves import Pattern, WavesAndSteps
 from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
-from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, best_first, grade
+from gofkit.diagnosis.cures.mean import omitted_powers, strongest_product
+from gofkit.diagnosis.finding import Effect, Finding, Remedy, Sketch, grade
 from gofkit.models import Model
 
 CUMULATIVE, LINK, INTERACTIONS = CumulativeResiduals.name, Link.name, Interactions.name
+STRONGEST, WAVES = StrongestInteraction.name, WavesAndSteps.name
 
 
 class Mean(Aspect):
@@ -30,39 +29,24 @@ class Mean(Aspect):
 
     @cached_property
     def powers(self) -> dict[str, Omitted]:
-        """The power that each test of curvature adds, by the test's name."""
-        curvature = self.statistics.get(Curvature)
-        return dict(zip(curvature.rows, curvature.added.powers, strict=True)) if curvature else {}
+        return omitted_powers(self.outcome)
 
     def overview(self) -> Sketch | None:
-        if not MOMENTS.holds(self.model) or (self.adviser and self.model.design.basis.is_constant):
+        if not MOMENTS.holds(self.model) or (
+            self.outcome.specification and self.model.design.basis.is_constant
+        ):
             return None
         label, x = fitted_axis(self.model)
         return trend_sketch(self.model, x, label)
 
     def explain(self, evidence: Evidence) -> Finding:
         model, observed = self.model, evidence.observed
-        # Each test's chi-squared, less its df, estimates n times the squared error of the mean.
-        excess = {name: observed[name] - 1 for name in [*self.powers, LINK] if name in observed}
-        if INTERACTIONS in observed:
-            products = self.statistics[Interactions].added.products
-            excess[INTERACTIONS] = observed[INTERACTIONS] - len(products)
-        if trends := self.statistics.get(CovariateTrends):
-            excess |= {name: observed[name] - trends.bases[name].shape[1] for name in trends.rows}
-        remedies, scales = [], []
-        if adviser := self.adviser:
-            scales = adviser.best(self._other_scales(adviser))
-            remedies = best_first(self._new_terms(evidence.flagged, excess, adviser) + scales)
-            remedies = [each for each in remedies if _gain(each) >= _gain(remedies[0]) / 2]
-
+        excess, trends = self._excess(observed), self.statistics.get(CovariateTrends)
         specific = [name for name in evidence.flagged if name in excess]
-        # A curve in one covariate sets off the test of the link too. If a term mends it, name that.
-        suspects = [name for name in specific if name != LINK or remedies[:1] == scales]
-        strongest = max(suspects, key=excess.__getitem__, default=LINK)
-        headline, label, x = self._direction(strongest)
-        if adviser and (plainer := _plainer_cause(adviser)):
-            headline, remedies = plainer
-            label, x = fitted_axis(model)
+        strongest = max(specific, key=excess.__getitem__, default=LINK)
+        if evidence.cure:  # a curve in one covariate sets off the other tests too
+            strongest = evidence.cure.test if evidence.cure.test in excess else LINK
+        (headline, label, x), remedies = self._direction(strongest), []
         if trends and strongest in trends.columns:
             column = trends.columns[strongest][0]
             advice = f"Add {column!r} to the model, or if it is there, let its effect bend."
@@ -98,54 +82,45 @@ class Mean(Aspect):
             sketch=trend_sketch(model, x, label, worst),
         )
 
-    def _new_terms(
-        self, flagged: list[str], excess: dict[str, float], adviser: Adviser
-    ) -> list[Remedy]:
-        curved = [term for name, term in self.powers.items() if name in flagged]
-        candidates = adviser.added(curved)
-        if INTERACTIONS in flagged:
-            product = self.statistics[Interactions].strongest()
-            candidates += adviser.added([product]) + adviser.added([*curved, product])
-        if self.powers:
-            most_curved = self.powers[max(self.powers, key=excess.__getitem__)]
-            candidates += adviser.added([most_curved]) + adviser.reshaped(most_curved.parts[0])
-        return adviser.best(candidates + adviser.added_to_zeros(curved), NEARLY)
+    def _excess(self, observed: dict[str, float]) -> dict[str, float]:
+        """Each test's chi-squared, less its df, estimates n times the squared error of the mean."""
+        kinds = self.statistics
+        excess = {name: observed[name] - 1 for name in [*self.powers, LINK] if name in observed}
+        if INTERACTIONS in observed:
+            excess[INTERACTIONS] = observed[INTERACTIONS] - len(kinds[Interactions].added.products)
+        if STRONGEST in observed:
+            luck = 1 + 2 * np.log(len(kinds[StrongestInteraction].pairs))
+            excess[STRONGEST] = observed[STRONGEST] - luck
+        if WAVES in observed:
+            excess[WAVES] = self._wave.excess
+        if LackOfFit.name in observed:
+            between, within = kinds[LackOfFit].df
+            explained = observed[LackOfFit.name] * between
+            excess[LackOfFit.name] = self.model.nobs * (explained - between) / (explained + within)
+        if trends := kinds.get(CovariateTrends):
+            excess |= {name: observed[name] - trends.bases[name].shape[1] for name in trends.rows}
+        return excess
 
-    def _other_scales(self, adviser: Adviser) -> list[Candidate]:
-        # Another continuous family can put the mean on the log scale. A discrete one cannot.
-        families = [] if self.model.family.discrete else adviser.other_families()
-        return adviser.other_links() + families
+    @cached_property
+    def _wave(self) -> Pattern:
+        return self.statistics[WavesAndSteps].strongest()
 
     def _direction(self, test: str) -> tuple[str, str, Array]:
         """A headline, and the name and values of what to plot the residuals against."""
         if test in self.powers:
             (covariate,) = self.powers[test].parts
             return f"The mean is curved in {covariate.label}", covariate.label, covariate.values
-        if test == INTERACTIONS:
-            product = self.statistics[Interactions].strongest()
+        if test == WAVES or (test == LackOfFit.name and len(continuous(self.model)) == 1):
+            covariate = self._wave.covariate if test == WAVES else continuous(self.model)[0]
+            return f"The mean is curved in {covariate.label}", covariate.label, covariate.values
+        if test in (INTERACTIONS, STRONGEST) and (found := strongest_product(self.outcome)):
+            product = found[1]
             headline = "The effect of {} depends on {}".format(*(p.name for p in product.parts))
             return headline, product.label, product.values
         if (trends := self.statistics.get(CovariateTrends)) and test in trends.rows:
             name, label, values = trends.direction(test)
             return f"The residuals follow {name}", label, values
         return "The mean has the wrong shape", *fitted_axis(self.model)
-
-
-def _gain(remedy: Remedy) -> float:
-    return remedy.aic_gain or 0
-
-
-def _plainer_cause(adviser: Adviser) -> tuple[str, list[Remedy]] | None:
-    """A missing intercept or a wrong offset, if its cure does nearly as well as any."""
-    plainer = None
-    for cause, candidates in [
-        ("The model lacks an intercept", adviser.intercept()),
-        ("The mean does not follow the exposure or offset", adviser.free_offset()),
-    ]:
-        found = adviser.best(candidates)
-        if found and _gain(found[0]) >= NEARLY * adviser.largest_gain:
-            plainer = cause, found
-    return plainer
 
 
 def trend_sketch(model: Model, x: Array, label: str, marked: Array | None = None) -> Sketch:

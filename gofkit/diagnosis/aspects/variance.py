@@ -3,12 +3,12 @@
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.checks.covariates import Covariate, continuous, in_code, main_effects
+from gofkit.checks.covariates import Covariate
 from gofkit.checks.pearson import Dispersion
 from gofkit.checks.trends import equal_groups, fitted_axis, group_means, residual_name
 from gofkit.diagnosis.aspects.base import Aspect, Evidence, most_responsible
-from gofkit.diagnosis.finding import Effect, Finding, Sketch, best_first, grade, rounded
-from gofkit.models.formulas.names import quote
+from gofkit.diagnosis.cures.spread import CHANGING, steepest_first
+from gofkit.diagnosis.finding import Effect, Finding, Sketch, grade, rounded
 
 DISPERSION = Dispersion.name
 LIMITS = (1.1, 1.3, 2.0)
@@ -21,15 +21,16 @@ class Variance(Aspect):
     def explain(self, evidence: Evidence) -> Finding:
         model = self.model
         squares = model.fits.squared_residuals[0]
-        suspects = self._steepest_first(squares)
-        if DISPERSION in evidence.flagged:
+        if DISPERSION in evidence.flagged and not (
+            evidence.cure and evidence.cure.fault == CHANGING
+        ):
             ratio = evidence.observed[DISPERSION]
             over = ratio > evidence.typical[DISPERSION]
             headline, effect = self._dispersion(ratio, over)
             label, x = fitted_axis(model)
             blame = squares if over else 1 / (1 + squares)
         else:
-            steepest = suspects[0]
+            steepest = steepest_first(self.outcome)[0]
             label, x = steepest.label, steepest.values
             headline, effect = (
                 f"The spread changes with {steepest.name}",
@@ -51,17 +52,13 @@ class Variance(Aspect):
                 "ylabel": residual_name(model),
             },
         )
-        remedies = []
-        if adviser := self.adviser:
-            remedies = adviser.best(adviser.other_families()) + adviser.dispersion(suspects)
-            remedies = best_first(remedies) + adviser.robust_errors()
         return Finding(
             aspect=self.name,
             headline=headline,
             tests=tuple(evidence.flagged),
             effect=effect,
             rows=rows,
-            remedies=tuple(remedies or self.look()),
+            remedies=tuple(self.robust_errors() or self.look()),
             chapter="which_test" if DISPERSION in evidence.flagged else "white_breusch_pagan",
             sketch=sketch,
         )
@@ -78,24 +75,6 @@ class Variance(Aspect):
             f"about {rounded(np.sqrt(factor))}.",
         )
         return f"There is {'over' if over else 'under'}dispersion", effect
-
-    def _steepest_first(self, squares: Array) -> list[Covariate]:
-        """The covariates, the fit and any weights, by how much their groups differ in spread."""
-        model, (label, fitted) = self.model, fitted_axis(self.model)
-        choices = continuous(model, of_every_part=True)
-        choices += [e for e in main_effects(model, of_every_part=True) if e.has_two_values]
-        choices.append(Covariate(f"the {label}", fitted, "", None))
-        if self.adviser and (weights := self.adviser.model.likelihood.row_data.weights) is not None:
-            term = f"log({in_code(quote(self.adviser.specification.options['weights']))})"
-            choices.append(Covariate("the log of the weights", np.log(weights), term, None))
-        sizes = np.sqrt(squares) - np.sqrt(squares).mean()
-
-        def explained(choice: Covariate) -> float:
-            groups = equal_groups(choice.values)
-            between = np.bincount(groups) @ group_means(sizes, groups) ** 2 / sizes.var()
-            return round(between - groups.max(), 6)
-
-        return sorted(choices, key=explained, reverse=True)
 
 
 def _spread(covariate: Covariate, squares: Array) -> Effect:

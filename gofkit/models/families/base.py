@@ -85,6 +85,8 @@ class Family(ABC):
     purpose = ""  # a clause that says why one would choose it
     wider: tuple[str, ...] = ()  # families with more variance, or heavier tails
     for_zeros: tuple[str, ...] = ()  # families with a model for the zeros
+    without_zeros: tuple[str, ...] = ()  # this family, for counts that cannot be 0
+    is_last_resort = False  # so seldom used that it must do far better than the others
     overdispersed: str | None = None  # the family that is this one when its dispersion is 0
 
     def __init__(self, link: str | None = None) -> None:

@@ -17,6 +17,7 @@ class InverseGaussian(Family):
     links = (*Family.links, "inverse_squared")
     support = SUPPORTS["positive"]
     label = "inverse Gaussian"
+    is_last_resort = True
     purpose = "whose spread grows faster than the mean"
     parameters = (Parameter("shape", power_of_weight=1),)
     is_glm = has_free_scale = has_sufficient_statistics = True

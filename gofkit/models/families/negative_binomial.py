@@ -24,6 +24,7 @@ class NegativeBinomial(Family):
         Parameter("alpha", as_it_is, at_zero=NO_EXTRA_VARIATION.format("alpha", "Poisson")),
     )
     is_glm = has_saturated_model = True  # at any one alpha
+    without_zeros = ("truncated_negative_binomial",)
     for_zeros = ("zero_inflated_negative_binomial", "hurdle_negative_binomial")
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:

@@ -18,6 +18,7 @@ class Poisson(Family):
     links_with_random_intercept = ("log",)
     wider = ("negative_binomial",)
     overdispersed = "negative_binomial"
+    without_zeros = ("truncated_poisson",)
     for_zeros = ("zero_inflated_poisson", "hurdle_poisson")
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:

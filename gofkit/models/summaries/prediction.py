@@ -88,6 +88,14 @@ def predict(
     return found if interval else found["mean"].rename(name)
 
 
+def means_at(model: RegressionModel, table: pd.DataFrame, thetas: Array) -> Array:
+    """The means (estimates, rows) of a table like the model's own. A binomial's are chances."""
+    rows, extras = _new_rows(model, table, {}, needs_weights=False)
+    regression = _at_new_rows(model, rows, extras)
+    means = model.family.mean(regression.predictors(thetas[:, : regression.n_params]))
+    return np.broadcast_to(means / regression.trials, (len(thetas), regression.basis.n_rows))
+
+
 def _new_rows(
     model: RegressionModel, table: pd.DataFrame, given: dict[str, Any], needs_weights: bool
 ) -> tuple[Rows, dict[str, Array]]:

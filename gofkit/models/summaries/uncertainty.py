@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from gofkit.models.summaries.leverage import scale_correction, weighted_fit
 
 if TYPE_CHECKING:
     from gofkit.models.dependent.model import AnyRegression
-    from gofkit.models.model import Model, RegressionModel
+    from gofkit.models.model import Model
 
 
 def scores_and_inverse_information(model: Model) -> tuple[Array, Array]:
@@ -32,7 +32,7 @@ def scores_and_inverse_information(model: Model) -> tuple[Array, Array]:
         ) from error
 
 
-def classical_covariance(model: RegressionModel) -> Array:
+def classical_covariance(model: Any) -> Array:
     """Of theta. A GLM's coefficients have R's: the expected information, and a scale on n - p.
 
     So too for dependent rows, where R is lme4 and nlme.

@@ -3,7 +3,8 @@
 import re
 from base64 import b64encode
 
-from gofkit.report.document import Code, Figure, Heading, Paragraph, Table, blocks
+from gofkit.report.blocks import Code, Figure, Heading, Paragraph, Table
+from gofkit.report.document import blocks
 from gofkit.report.wording import Wording
 
 # Entities and not backslashes for these, which some Markdown readers would still act on.

@@ -34,6 +34,12 @@ def render(report: Wording) -> bytes:
             "params": model.params.to_dict(),
         },
         "findings": [_finding(finding) for finding in report.findings],
+        "causes": [finding.aspect for finding in report.causes],
+        "cures": _rows(report.cures, "fault"),
+        "change": report.change
+        and report.change._asdict() | {"table": _rows(report.change.table, "term")},
+        "movers": _rows(report.movers, "row"),
+        "sensitivity": _rows(report.sensitivity, "flaw") if report.shows_sensitivity else None,
         "hints": [hint._asdict() for hint in report.hints],
         "tests": _rows(report.table, "test"),
         "not_run": report.not_run,
@@ -61,6 +67,8 @@ def _finding(finding: Finding) -> dict[str, Any]:
             {"advice": each.advice, "code": each.code, "aic_gain": each.aic_gain}
             for each in finding.remedies
         ],
+        "explained_by": finding.explained_by,
+        "rival": finding.rival,
         "chapter": finding.chapter,
     }
 

@@ -9,7 +9,8 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.shared import Inches, Pt
 
-from gofkit.report.document import Code, Figure, Heading, Paragraph, Table, blocks
+from gofkit.report.blocks import Code, Figure, Heading, Paragraph, Table
+from gofkit.report.document import blocks
 from gofkit.report.wording import Wording
 
 WIDTH = 6  # inches between the margins

@@ -1,0 +1,197 @@
+"""`mend`: check, apply the first cure, and check again."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from html import escape
+from textwrap import fill
+from typing import Any, NamedTuple
+
+from gofkit.diagnosis.battery import run_battery
+from gofkit.diagnosis.consequences import Change, change_by
+from gofkit.diagnosis.cures.shape import HEAVY_TAILS
+from gofkit.diagnosis.finding import Finding, Remedy
+from gofkit.display import as_html, format_pvalue
+from gofkit.models import Model
+from gofkit.options import Seed, check_count
+from gofkit.report.report import Report, as_report, check
+from gofkit.report.wording import SELECTED
+
+
+class Step(NamedTuple):
+    """A `report` on one model, the `finding` that was acted on, its `remedy`, and the `model`."""
+
+    report: Report
+    finding: Finding
+    remedy: Remedy
+    model: Model
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Mending:
+    """What `mend` did. It displays itself in a notebook.
+
+    Attributes
+    ----------
+    steps : tuple of named tuples
+        For each cure applied: the ``report`` before it, the ``finding``, the ``remedy`` and the
+        new ``model``.
+    model : Model
+        The last model. If there was no step, the one that was given.
+    report : Report
+        The check of that model.
+    code : str
+        Plain code that fits that model as ``mended``, from your ``data`` or first ``model``.
+    conclusion : str
+        Why it stopped, and what is left to do.
+    change : named tuple or None
+        As a report's, between the first model and the last.
+    """
+
+    steps: tuple[Step, ...]
+    report: Report
+
+    @property
+    def model(self) -> Model:
+        return self.report.model
+
+    @property
+    def code(self) -> str:
+        last = self.steps[-1].remedy.specification if self.steps else None
+        fitted = last.code("mended") if last else self.report.own_code("mended") or "mended = model"
+        return f"import gofkit as gk\n\n{fitted}"
+
+    @cached_property
+    def change(self) -> Change | None:
+        if not self.steps:
+            return None
+        first, last = self.steps[0].report.specification, self.steps[-1].remedy.specification
+        return change_by(first, last) if first and last else None
+
+    @property
+    def conclusion(self) -> str:
+        report, pvalue = self.report, format_pvalue(self.report.pvalue)
+        if not report.findings:
+            subject = (
+                "The last model shows" if self.steps else "Nothing was changed. The model shows"
+            )
+            return f"{subject} no evidence of lack of fit (overall p = {pvalue})."
+        cause = report.causes[0]
+        if report.is_trivial:
+            left = f"{cause.headline}. {cause.effect.sentence}"
+            return f"What is left is too small to be worth a cure. {left}"
+        reason = "gofkit can fit no cure for what is left."
+        if next_cure(report):
+            reason = f"It stopped at the limit of max_steps={len(self.steps)}."
+        elif cause.aspect == "influence":
+            reason = "Whether to drop a row is for you to decide."
+        return (
+            f"The model still does not fit (overall p = {pvalue}). {reason} {cause.headline}. "
+            f"{cause.remedies[0].advice}"
+        )
+
+    def _sentences(self) -> list[str]:
+        path = [
+            f"{number}. {step.finding.headline} (overall p = {format_pvalue(step.report.pvalue)}). "
+            f"{step.remedy.advice}"
+            for number, step in enumerate(self.steps, 1)
+        ]
+        change = [f"Did it matter? {self.change.sentence}"] if self.change else []
+        return [*path, self.conclusion, *change, *([SELECTED] if self.steps else [])]
+
+    @property
+    def _title(self) -> str:
+        return f"Mending the {(self.steps[0].report if self.steps else self.report).model.title}"
+
+    def __repr__(self) -> str:
+        return "\n\n".join(
+            [self._title, *(fill(each, 88) for each in self._sentences()), self.code]
+        )
+
+    def _repr_html_(self) -> str:
+        facts = [
+            ("steps", str(len(self.steps))),
+            ("last overall p", format_pvalue(self.report.pvalue)),
+        ]
+        box = as_html(self._title, facts, self._sentences()).removesuffix("</div>")
+        return (
+            f'{box}<pre style="white-space:pre-wrap;margin:.6em 0">{escape(self.code)}</pre></div>'
+        )
+
+
+def mend(
+    model: Any,
+    *,
+    max_steps: int = 4,
+    cluster: Any = None,
+    order: Any = None,
+    n_resamples: int = 999,
+    rng: Seed = None,
+) -> Mending:
+    """Check a model, apply the cure that the data prefer, and check again, until it passes.
+
+    Each cure lowers the AIC, so the path never returns to a model. It stops early if what is left
+    is trivial, or has no cure that gofkit can fit. It drops no row: for outliers it tries Student's
+    t. A model that passes its first check comes back unchanged.
+
+    The cures are chosen from the data, so the last model's p-values follow a selection. Treat it as
+    a proposal, and keep only what makes sense in your subject.
+
+    Parameters
+    ----------
+    model : Model or fitted statsmodels result
+    max_steps : int
+        The most cures to apply.
+    cluster, order, n_resamples, rng
+        As for `check`. Every check has the same seed.
+
+    Returns
+    -------
+    Mending
+
+    Examples
+    --------
+    >>> import gofkit as gk
+    >>> model = gk.fit("steam ~ operating_days + temperature", gk.datasets.load("steam"))
+    >>> mending = gk.mend(model, rng=1)
+    >>> mending.model.formula
+    'steam ~ operating_days + temperature + I(operating_days**2)'
+    >>> mending.report.findings
+    ()
+    """
+    check_count("max_steps", max_steps, minimum=0)
+    report = check(model, cluster=cluster, order=order, n_resamples=n_resamples, rng=rng)
+    steps: list[Step] = []
+    while len(steps) < max_steps and (found := next_cure(report)):
+        finding, remedy = found
+        changed = remedy.specification
+        assert changed is not None
+        steps.append(Step(report, finding, remedy, remedy.apply()))
+        outcome = run_battery(
+            steps[-1].model,
+            n_resamples,
+            report.seed,
+            **changed.tested,
+            table_code=changed.table_code,
+        )
+        report = replace(as_report(outcome), history=(*report.history, remedy.advice))
+    return Mending(steps=tuple(steps), report=report)
+
+
+def next_cure(report: Report) -> tuple[Finding, Remedy] | None:
+    """The first cure of a cause that matters, if it keeps every row."""
+    for finding in report.causes:
+        cause = report.trace.causes.get(finding.aspect)
+        family = [
+            each for each in report.findings if finding.aspect in (each.aspect, each.explained_by)
+        ]
+        if cause is None or cause.earlier or all(each.effect.grade == "trivial" for each in family):
+            continue
+        cures = [cause.cure]
+        if cause.cure.rows is not None:
+            cures = [each for each in cause.others if each.fault == HEAVY_TAILS]
+        for remedy in finding.remedies:
+            if remedy.specification and any(remedy.specification is c.specification for c in cures):
+                return finding, remedy
+        if cause.cure.is_certain or cause.cure.rows is not None:  # which must be settled first
+            return None
+    return None
