@@ -9,19 +9,18 @@ from scipy import sparse
 
 from gofkit.arrays import Array
 from gofkit.models import AnyRegression
-from gofkit.models.dependent.likelihood import DependentFits
 
 
 class Directions:
     """Terms of the linear predictor, on the scale of the Pearson residuals."""
 
     def __init__(self, model: AnyRegression) -> None:
-        fits, basis = model.fits, model.independent.design.basis.q
-        self.roots = (fits.slope / np.sqrt(fits.variance))[0]
-        own = basis * self.roots[:, None]
-        if isinstance(fits, DependentFits):
-            own = fits.whiten(basis.T)[0].T
-        self.own = np.linalg.qr(own)[0]
+        # With no random intercepts in them, or the directions would follow the data's residuals.
+        family, at = model.family, model.fits.predictors._replace(eta=model.fits.eta)
+        self.roots = np.broadcast_to(family.slope(at) / np.sqrt(family.variance(at)), at.eta.shape)[
+            0
+        ]
+        self.own = np.linalg.qr(model.design.basis.q * self.roots[:, None])[0]
 
     def new_parts(self, columns: Array) -> Array:
         """What the model's own terms leave of each column, at unit length; or else zeros."""

@@ -17,6 +17,7 @@ __all__ = ["quantile_residuals"]
 
 REQUIRES = (ONE_RESPONSE, CDF)
 SMALLEST_TAIL = 1e-300  # so that a wild row's residual is finite, at about 37
+FEWEST_SPARE_ROWS = 5  # with fewer, the residuals' shape is that of the design
 NO_CDF = "It needs the model's cdf: give custom_model one."
 
 
@@ -104,6 +105,9 @@ class ShapeStatistic(Statistic):
     heading = "Shape"
 
     def prepare(self) -> list[str]:
+        if self.model.nobs - self.model.n_params < FEWEST_SPARE_ROWS <= self.model.n_params:
+            self.not_run[self.heading] = "The model has nearly as many parameters as rows."
+            return []
         self.areas = self.once(TailAreas)
         if self.areas.subset is not None:
             self.not_run["Shape, on every row"] = (

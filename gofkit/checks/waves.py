@@ -11,7 +11,7 @@ from gofkit.checks.added_terms import scaled
 from gofkit.checks.covariates import Covariate, continuous
 from gofkit.checks.directions import Directions
 from gofkit.checks.statistic import Batch, Statistic
-from gofkit.checks.trends import equal_groups, group_means
+from gofkit.checks.trends import group_means
 from gofkit.models import Fits
 
 CELLS = 40
@@ -48,7 +48,8 @@ class Profile:
             for along in (ranks, places)  # ranks suit a skewed covariate, and places an even wave
             for count in COSINES
         ]
-        steps = [(ranks > rank)[:, None] for rank in ranks[:-1] if 0.05 < rank < 0.93]
+        cuts = sizes.cumsum() / len(cells)
+        steps = [(ranks > cut)[:, None] for cut in cuts if abs(cut - 0.5) < 0.451]
         shapes = [each for each in waves if each.shape[1] <= 2 * len(sizes) / 3] + steps
         maps = [_standardizing(each * 1.0, covariance, information.trace()) for each in shapes]
         maps = [each for each in maps if each.size]
@@ -92,7 +93,7 @@ class WavesAndSteps(Statistic):
         profiles = [
             Profile(covariate, cells, self.directions)
             for covariate in continuous(self.model)
-            if (cells := equal_groups(covariate.values, max(count, 1))).max() >= FEWEST_CELLS - 1
+            if (cells := _cells(covariate.values, count)).max() >= FEWEST_CELLS - 1
         ]
         self.profiles = [each for each in profiles if each.df.size]
         if not self.profiles:
@@ -112,6 +113,16 @@ class WavesAndSteps(Statistic):
             surprise, excess = each.surprises(statistics).max(), (statistics - each.df).max()
             found.append(Pattern(each.covariate, float(surprise), float(excess)))
         return max(found, key=lambda pattern: (pattern.surprise, pattern.excess))
+
+
+def _cells(x: Array, count: int) -> Array:
+    """About equal cells, counted out from the median, so that -x has the same ones as x."""
+    _, values, sizes = np.unique(
+        ((x - x.min()) / np.ptp(x)).round(9), return_inverse=True, return_counts=True
+    )
+    from_middle = 2 * sizes.cumsum() - sizes - len(x)  # in half rows, to keep it whole
+    cells = np.sign(from_middle) * (1 + np.abs(from_middle) * count // (2 * len(x)))
+    return np.unique(cells, return_inverse=True)[1][values]
 
 
 def _standardizing(shapes: Array, covariance: Array, total: float) -> Array:

@@ -1,9 +1,9 @@
 """What the battery found. Each part is computed when it is first asked for, and then kept."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -37,6 +37,10 @@ class Estimates(NamedTuple):
 class Diagnosis(Outcome):
     """The numbers of a `Report`, whose docstring describes them."""
 
+    @classmethod
+    def of(cls, outcome: Outcome, **more: Any) -> Self:
+        return cls(**{each.name: getattr(outcome, each.name) for each in fields(Outcome)}, **more)
+
     @property
     def failures(self) -> str:
         return (
@@ -69,6 +73,9 @@ class Diagnosis(Outcome):
     def causes(self) -> tuple[Finding, ...]:
         return tuple(each for each in self.findings if each.explained_by is None)
 
+    def symptoms(self, cause: Finding) -> list[Finding]:
+        return [each for each in self.findings if each.explained_by == cause.aspect]
+
     @property
     def is_trivial(self) -> bool:
         return {each.effect.grade for each in self.findings} == {"trivial"}
@@ -91,12 +98,12 @@ class Diagnosis(Outcome):
 
     @cached_property
     def change(self) -> Change | None:
-        """By the first cure that can be fitted; or else by robust standard errors."""
-        cures = [cause.cure.specification for cause in self.trace.causes.values()]
+        """By the first cause's cure, or if gofkit cannot fit that, by robust standard errors."""
         if self.specification is None or not self.findings:
             return None
-        if cures and cures[0] and self.findings[0].aspect == next(iter(self.trace.causes)):
-            return change_by(self.specification, cures[0])
+        cause = self.trace.causes.get(self.findings[0].aspect)
+        if cause and (changed := cause.cure.specification):
+            return change_by(self.specification, changed)
         classical, robust, *_ = self._estimates
         if robust is None or self.findings[0].aspect == "mean":
             return None

@@ -135,7 +135,11 @@ def power_map() -> pd.DataFrame:
     >>> len(rates.query("study == 'size' and test == 'check'"))
     12
     """
-    files = {study.name: read_cells(FOLDER / f"{study.name}.csv") for study in studies()}
+    return stored_rates(studies())
+
+
+def stored_rates(found: list[Study]) -> pd.DataFrame:
+    files = {study.name: read_cells(FOLDER / f"{study.name}.csv") for study in found}
     parts = [rows.assign(study=study) for study, cells in files.items() for rows in cells.values()]
     table = pd.concat(parts).rename(columns={"value": "rate"}).dropna(subset="rate")
     columns = ["study", "scenario", "n", "test", "rate", "std_error", "n_simulations", "n_failed"]

@@ -77,17 +77,19 @@ def smallest_seen(gate: Gate, flaw: Flaw, rng: np.random.Generator) -> float:
     return np.inf if is_out_of_reach else strength
 
 
+def strengths_seen(outcome: Outcome) -> list[tuple[Flaw, float]]:
+    """Only a regression has flaws that can be planted."""
+    if outcome.specification is None:
+        return []
+    gate, rng = Gate(outcome), np.random.default_rng([outcome.seed, 1])
+    return [(flaw, smallest_seen(gate, flaw, rng)) for flaw in flaws_of(outcome)]
+
+
 def sensitivity(outcome: Outcome) -> pd.DataFrame:
-    """Only a regression has flaws that can be planted. Any other model's table is empty."""
     rows = {}
-    if outcome.specification:
-        gate, rng = Gate(outcome), np.random.default_rng([outcome.seed, 1])
-        for flaw in flaws_of(outcome):
-            strength = smallest_seen(gate, flaw, rng)
-            if np.isfinite(strength):
-                size = float(flaw.size(strength))
-                rows[flaw.name] = (size, flaw.measure, flaw.words.format(size))
-            else:
-                words = flaw.words.format(flaw.size(flaw.strongest))
-                rows[flaw.name] = (np.inf, flaw.measure, f"not even {words}")
+    for flaw, strength in strengths_seen(outcome):
+        size = float(flaw.size(min(strength, flaw.strongest)))
+        rows[flaw.name] = (size, flaw.measure, flaw.words.format(size))
+        if np.isinf(strength):
+            rows[flaw.name] = (np.inf, flaw.measure, f"not even {flaw.words.format(size)}")
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="flaw"), COLUMNS)

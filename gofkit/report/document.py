@@ -67,7 +67,7 @@ def _finding(report: Wording, finding: Finding, number: int) -> Iterator[Block]:
     yield Paragraph(finding.effect.sentence, f"Size: {finding.effect.grade}.")
     if symptoms := [lower_first(each.headline) for each in report.symptoms(finding)]:
         yield Paragraph(
-            f"Other tests saw that {'; '.join(symptoms)}. This fault is enough to explain that.",
+            f"This fault also explains what other tests saw: {'; '.join(symptoms)}.",
             "Symptoms.",
         )
     if finding.rival and number > 1:  # the first's is in the verdict
@@ -126,9 +126,7 @@ def _sensitivity(report: Wording) -> Iterator[Block]:
     yield Paragraph(
         "Each of these would have been seen four times in five. A smaller flaw may well be there."
     )
-    yield Table(
-        ["flaw", "smallest size"], [[*row] for row in report.sensitivity["description"].items()], 2
-    )
+    yield Table(["flaw"], [[words] for words in report.sensitivity["description"]])
 
 
 def _tests(report: Wording) -> Iterator[Block]:

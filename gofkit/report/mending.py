@@ -1,29 +1,18 @@
-"""`mend`: check, apply the first cure, and check again."""
+"""`mend`, and its path in words."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
 from textwrap import fill
-from typing import Any, NamedTuple
+from typing import Any
 
-from gofkit.diagnosis.battery import run_battery
 from gofkit.diagnosis.consequences import Change, change_by
-from gofkit.diagnosis.cures.shape import HEAVY_TAILS
-from gofkit.diagnosis.finding import Finding, Remedy
+from gofkit.diagnosis.mend import Step, follow_cures, next_cure
 from gofkit.display import as_html, format_pvalue
 from gofkit.models import Model
 from gofkit.options import Seed, check_count
 from gofkit.report.report import Report, as_report, check
 from gofkit.report.wording import SELECTED
-
-
-class Step(NamedTuple):
-    """A `report` on one model, the `finding` that was acted on, its `remedy`, and the `model`."""
-
-    report: Report
-    finding: Finding
-    remedy: Remedy
-    model: Model
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -160,38 +149,7 @@ def mend(
     """
     check_count("max_steps", max_steps, minimum=0)
     report = check(model, cluster=cluster, order=order, n_resamples=n_resamples, rng=rng)
-    steps: list[Step] = []
-    while len(steps) < max_steps and (found := next_cure(report)):
-        finding, remedy = found
-        changed = remedy.specification
-        assert changed is not None
-        steps.append(Step(report, finding, remedy, remedy.apply()))
-        outcome = run_battery(
-            steps[-1].model,
-            n_resamples,
-            report.seed,
-            **changed.tested,
-            table_code=changed.table_code,
-        )
-        report = replace(as_report(outcome), history=(*report.history, remedy.advice))
-    return Mending(steps=tuple(steps), report=report)
-
-
-def next_cure(report: Report) -> tuple[Finding, Remedy] | None:
-    """The first cure of a cause that matters, if it keeps every row."""
-    for finding in report.causes:
-        cause = report.trace.causes.get(finding.aspect)
-        family = [
-            each for each in report.findings if finding.aspect in (each.aspect, each.explained_by)
-        ]
-        if cause is None or cause.earlier or all(each.effect.grade == "trivial" for each in family):
-            continue
-        cures = [cause.cure]
-        if cause.cure.rows is not None:
-            cures = [each for each in cause.others if each.fault == HEAVY_TAILS]
-        for remedy in finding.remedies:
-            if remedy.specification and any(remedy.specification is c.specification for c in cures):
-                return finding, remedy
-        if cause.cure.is_certain or cause.cure.rows is not None:  # which must be settled first
-            return None
-    return None
+    steps, last = follow_cures(report, max_steps, as_report)
+    if steps:
+        last = replace(last, history=tuple(step.remedy.advice for step in steps))
+    return Mending(steps=tuple(steps), report=last)

@@ -2,7 +2,7 @@
 
 import os
 import platform
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from textwrap import fill
@@ -151,8 +151,7 @@ def check(
 
 
 def as_report(outcome: Outcome) -> Report:
-    numbers = {each.name: getattr(outcome, each.name) for each in fields(Outcome)}
-    report = Report(**numbers, versions=_versions())
+    report = Report.of(outcome, versions=_versions())
     if report.n_failed:
         warn(report.failures)
     return report

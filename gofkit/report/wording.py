@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from gofkit.checks.ios import unit_of
 from gofkit.checks.statistic import MANY_ROWS
 from gofkit.diagnosis.diagnosis import Diagnosis
-from gofkit.diagnosis.finding import Finding
 from gofkit.diagnosis.outcome import LEVEL
 from gofkit.display import format_pvalue, lower_first
 from gofkit.errors import name_rows
@@ -57,9 +56,6 @@ class Wording(Diagnosis):
             )
         sentences = [f"{first.headline}.", first.effect.sentence, first.remedies[0].advice]
         return " ".join(filter(None, [*sentences, first.rival]))
-
-    def symptoms(self, cause: Finding) -> list[Finding]:
-        return [each for each in self.findings if each.explained_by == cause.aspect]
 
     @property
     def further(self) -> list[str]:

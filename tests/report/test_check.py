@@ -11,7 +11,6 @@ from scipy import stats
 import gofkit as gk
 from gofkit import arrays
 from gofkit.diagnosis import operating_rates
-from gofkit.diagnosis.diagnosis import in_order_of_mending
 from gofkit.diagnosis.finding import Effect, Remedy, rounded
 from gofkit.models import fit_arrays
 from gofkit.studies.reproduction import is_current, read_cells

@@ -23,7 +23,11 @@ def ranked_cures(outcome: Outcome) -> list[Cure]:
 
 def _is_worthwhile(cure: Cure, outcome: Outcome) -> bool:
     """A significant test has paid for its search already."""
-    return cure.is_certain or cure.score > 0 or cure.test in outcome.flagged.get("mean", ())
+    return (
+        cure.is_certain
+        or cure.score > 0
+        or (cure.aspects == ("mean",) and "mean" in outcome.flagged and cure.oddness == 0)
+    )
 
 
 def _weightiest_first(cures: list[Cure]) -> list[Cure]:
