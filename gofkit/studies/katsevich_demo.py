@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from gofkit.robust.bootstrap import bootstrap
 from gofkit.robust.huber import huber
 from gofkit.robust.inference import coefficient_table, wald_test
 from gofkit.robust.sandwich import covariance
-from gofkit.studies.published import Example, Published
+from gofkit.studies.published import Example, Published, as_published
 
 
 def printed(columns: str, rows: dict[str, str]) -> dict[str, str]:
@@ -70,7 +71,7 @@ RLM_RESIDUALS = {
 }
 
 
-def rlm_numbers() -> dict[str, Published | str]:
+def rlm_numbers() -> dict[str, Published]:
     numbers: dict[str, Published | str] = {**RLM, "scale": "6.048e-05"}
     for label in (label for label in RLM if label.startswith("pvalue")):
         t = float(RLM[label.replace("pvalue", "t")])
@@ -80,7 +81,9 @@ def rlm_numbers() -> dict[str, Published | str]:
             note="The demo calls dnorm, the normal density, where pnorm belongs: twice the density "
             "at its t gives the printed figure. The correction is twice the tail area at that t.",
         )
-    return numbers | {f"residuals: {name}": value for name, value in RLM_RESIDUALS.items()}
+    numbers |= {f"residuals: {name}": value for name, value in RLM_RESIDUALS.items()}
+    variant = "stopped where R's rlm stops"
+    return {label: replace(as_published(n), variant=variant) for label, n in numbers.items()}
 
 
 def crime_huber(rng: np.random.Generator) -> dict[str, float]:

@@ -77,6 +77,11 @@ MISPRINTS = {
     (5, "Boot IM", 750): 1.0,
     (5, "Boot IM", 1000): 1.0,
 }
+VARIANTS = {
+    "Boot GOF": "percentile interval",
+    "White": "fitted values and their squares",
+    "Breusch-Pagan": "Koenker's form",
+}
 TITLES = {
     1: "Table 1: size under a true model",
     2: "Table 2: a uniform covariate is omitted",
@@ -98,16 +103,19 @@ def with_both_df(
     return [Outcome(theirs, tail_area(theirs, (paper_df, draws - paper_df))), ours]
 
 
-def columns_of(simulation: int) -> dict[str | tuple[str, str], Test]:
-    # The paper counts all (p + 1)(p + 2)/2 elements. In simulation 3 the authors' script has 6
+def paper_dfs(simulation: int) -> dict[str, int]:
+    """The degrees of freedom behind the paper's three information matrix columns."""
+    # The authors count all (p + 1)(p + 2)/2 elements. In simulation 3 their script has 6
     # in place of 10 for the two chi-squared forms.
     elements = 6 if simulation in (2, 6) else 10
     chi2_df = 6 if simulation == 3 else elements
-    forms = [
-        ("Classical IM", "classical", chi2_df),
-        ("Regression IM", "regression", chi2_df),
-        ("Boot IM", "bootstrap", elements),
-    ]
+    return {"Classical IM": chi2_df, "Regression IM": chi2_df, "Boot IM": elements}
+
+
+def columns_of(simulation: int) -> dict[str | tuple[str, str], Test]:
+    forms = zip(
+        paper_dfs(simulation).items(), ["classical", "regression", "bootstrap"], strict=True
+    )
     return {
         "Boot GOF": bootstrap_gof_test,
         "Monte Carlo GOF": partial(bootstrap_gof_test, method="monte_carlo", n_resamples=199),
@@ -116,7 +124,7 @@ def columns_of(simulation: int) -> dict[str | tuple[str, str], Test]:
         "Breusch-Pagan": breusch_pagan_test,
         **{
             (name, f"{name}, corrected df"): partial(with_both_df, method=method, paper_df=df)
-            for name, method, df in forms
+            for (name, df), method in forms
         },
     }
 
@@ -126,10 +134,14 @@ def published(table: int, n: int) -> dict[str, Published]:
     row = {}
     for test, rates in PRINTED.get(table, {}).items():
         meant = MISPRINTS.get((table, test, n))
-        note = "" if meant is None else f"The authors' own result file has {meant:.3f}."
+        note = "" if meant is None else "The corrected figure is from the authors' own result file."
         if meant is not None and test == "Boot IM":
             note = f"The printed column repeats that of Table 4. {note}"
-        row[test] = Published(float(rates.split()[SIZES.index(n)]), corrected=meant, note=note)
+        variant, default = VARIANTS.get(test, ""), None
+        if df := paper_dfs(table).get(test):
+            variant, default = f"the authors' {df} df", f"{test}, corrected df"
+        rate = float(rates.split()[SIZES.index(n)])
+        row[test] = Published(rate, corrected=meant, note=note, variant=variant, default=default)
     return row
 
 

@@ -76,16 +76,12 @@ def simulated(value: str, resamples: int = 4000) -> Published:
     return Published(value, n_simulations=resamples)
 
 
-def cut_short(value: str) -> Published:
-    """A figure that differs from ours only in how its last digit was reached."""
-    return Published(value, note="Ours begins with the same digits: they look cut, not rounded.")
-
-
 def one_digit_off(value: str) -> Published:
     """A figure that differs from ours by 1 in its last digit."""
     note = (
-        "The last digit differs by 1. Refitting from scratch without each row gives our value. "
-        "An optimiser's stopping rule could do this, but we cannot show that it did."
+        "The last digit differs by 1, and we do not know why. Cutting digits off would give some "
+        "of these, but the paper rounds its other figures. An optimiser's stopping rule is "
+        "another guess, which we have not tested."
     )
     return Published(value, note=note, explained=False)
 
@@ -151,17 +147,26 @@ boric = partial(example, "boric_acid", "dead ~ 1", family="binomial", trials="li
 LEUKEMIA_IOS = Published(
     "15.74",
     note="Refitting row by row with statsmodels gives our value too. The lognormal IOS and the "
-    "Wald tests agree with the paper, so the data seem to be the same. Moment and deviance "
-    "estimates of the shape do not give the printed value either.",
+    "Wald tests agree with the paper, so the data seem to be the same. We know of no cause.",
     explained=False,
 )
-HS1_IOS_A = Published("2.92", note="The public copy has 523 litters, and the paper's has 524.")
+HS1_IOS_A = Published(
+    "2.92",
+    note="The public copy has 523 litters, and the paper's has 524. The missing one is unknown, "
+    "but adding a common litter (12 implants, none dead) gives both 3.03 and 2.92.",
+)
+WALD = {
+    "gamma, interaction": ".25",
+    "gamma, AG-negative slope": ".48",
+    "lognormal, interaction": ".08",
+    "lognormal, AG-negative slope": ".34",
+}
 TOTALS = (
     "Ours is from the table of dead against live embryos. The table of dead against all embryos "
     "gives the printed figures (2.617 and .270). The conclusion is the same."
 )
 TABLE_6: dict[float, tuple[str, str, Published | str]] = {
-    0.0: (".188", ".205", cut_short(".443")),
+    0.0: (".188", ".205", one_digit_off(".443")),
     0.1: (".479", ".493", "1.000"),
     0.2: (".074", ".127", ".310"),
     0.4: (".000", ".000", ".000"),
@@ -171,7 +176,7 @@ EXAMPLES = [
     hurricanes(
         "Hurricanes, gamma",
         ios("3.60", ".028")
-        | {"IOS_A": "2.84", "Anderson-Darling": cut_short(".789"), "Kolmogorov-Smirnov": ".116"}
+        | {"IOS_A": "2.84", "Anderson-Darling": one_digit_off(".789"), "Kolmogorov-Smirnov": ".116"}
         | pvalues({"IOS_A": ".022", "Anderson-Darling": ".044", "Kolmogorov-Smirnov": ".274"})
         | {"term of 31.00": "1.73", "term of 0.67": "0.49", "term of 22.22": "0.45"}
         | {"term of 0.80": "0.38", "shape": "2.187"},
@@ -187,8 +192,7 @@ EXAMPLES = [
     Example(
         "Leukemia, Wald p-values",
         _wald_tests,
-        {"gamma, interaction": ".25", "gamma, AG-negative slope": ".48"}
-        | {"lognormal, interaction": ".08", "lognormal, AG-negative slope": ".34"},
+        {label: Published(p, variant="t test, by statsmodels") for label, p in WALD.items()},
     ),
     drill("Drill, lognormal", ios("8.32", ".67"), family="lognormal"),
     drill("Drill, gamma", ios(one_digit_off("8.37"), ".64"), family="gamma"),
@@ -235,7 +239,9 @@ EXAMPLES = [
         family="poisson",
         extras=_null_tail,
     ),
-    crabs("Crabs, negative binomial", ios(cut_short("2.66"), ".91"), family="negative_binomial"),
+    crabs(
+        "Crabs, negative binomial", ios(one_digit_off("2.66"), ".91"), family="negative_binomial"
+    ),
     example(
         "litters_hs1",
         "dead ~ 1",

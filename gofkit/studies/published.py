@@ -35,7 +35,14 @@ class Published:
     note : str, optional
         The explanation of a known mismatch.
     explained : bool, default True
-        False if the note only says what was tried, and the cause is still unknown.
+        True only if a test shows that the note's cause gives the printed figure.
+    variant : str, optional
+        What was run, where the source leaves a choice or departs from gofkit's default.
+    default : str, optional
+        If the variant is one that gofkit's tests do not offer, the label of the same cell's
+        number that gofkit gives in its place. A plain match needs that number to match too.
+    counted : bool, default True
+        False if another row answers for the same printed number, so that this one has no verdict.
     """
 
     value: str | float
@@ -45,6 +52,9 @@ class Published:
     tolerance: float | None = None
     note: str = ""
     explained: bool = True
+    variant: str = ""
+    default: str | None = None
+    counted: bool = True
 
 
 def as_published(entry: Published | str | float) -> Published:

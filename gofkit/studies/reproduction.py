@@ -113,8 +113,18 @@ def stored(
 
         Where the source gives the number there are also ``published``, its digits as ``printed``,
         the ``corrected`` value of a misprint, the standard error of the difference
-        (``difference_error``), the difference in those units (``z``), a ``note``, and the
-        ``verdict``: ``"match"``, ``"misprint"``, ``"explained"`` or ``"unexplained"``.
+        (``difference_error``), the difference in those units (``z``), the largest difference that
+        is a match (``tolerance``), the ``variant`` that was run, a ``note`` and the ``verdict``.
+        If gofkit's tests do not offer that variant, ``default_value`` is what they give.
+
+        Each printed number has one verdict, so count the verdicts and not the rows:
+
+        - ``"match"``: within the tolerance.
+        - ``"variant only"``: ``value`` is within it, but ``default_value`` is not.
+        - ``"misprint"``: the printed figure is known to be wrong, and we meet the corrected one.
+        - ``"explained"``: outside the tolerance, for a cause that has been tested.
+        - ``"unexplained"``: an exact figure is off by 1 in its last digit, for no known cause.
+        - ``"not reproduced"``: any other difference.
 
     Examples
     --------
@@ -133,7 +143,7 @@ def stored(
         )
     ours = {key: kind for key, kind in COLUMNS.items() if not key.startswith(("slice", "format"))}
     table = pd.DataFrame(rows).reindex(columns=["study", *ours, *comparison.COLUMNS])
-    words = dict.fromkeys(["scenario", "printed", "verdict", "note"], "")
+    words = dict.fromkeys(["scenario", "printed", "verdict", "note", "variant"], "")
     table[list(words)] = table[list(words)].astype(object).fillna(words)
     return table.astype(ours | dict.fromkeys(words, str))
 
@@ -143,9 +153,13 @@ def compared(study: Study, cells: dict[str, pd.DataFrame]) -> list[dict[str, obj
     found = []
     for cell in study.cells:
         if cell.name in cells:
-            printed, rows = cell.printed(), cells[cell.name]
-            for key, row in zip(keys_of(rows), rows.to_dict("records"), strict=True):
-                verdict = comparison.compare(row, printed[key]) if key in printed else {}
+            printed, table = cell.printed(), cells[cell.name]
+            rows = dict(zip(keys_of(table), table.to_dict("records"), strict=True))
+            for key, row in rows.items():
+                verdict = {}
+                if entry := printed.get(key):
+                    default = rows.get((entry.default, *key[1:])) if entry.default else None
+                    verdict = comparison.compare(row, entry, default)
                 found.append({"study": study.name, **row, **verdict})
     return found
 

@@ -1,6 +1,9 @@
 """Surjanovic, Lockhart and Loughin's Tables 2, 4 and 9, and Figures 1 and 2.
 
 The figures print no numbers, so only the few that the text quotes are compared.
+
+Two sets of runs that the paper describes only in words are not here: the null and power settings
+at n = 500, and Figure 2 with G = 50 groups.
 """
 
 from functools import partial
@@ -37,6 +40,10 @@ TESTS: dict[str, Any] = GROUPED | {
 INTERACTION_TESTS: dict[str, Any] = TESTS | {
     "Stute-Zhu": partial(stute_zhu_test, upper_quantile=0.7)
 }
+VARIANTS = {
+    "Su-Wei": "399 paths, at the observed covariates",
+    "Stute-Zhu": "upper quantile chosen for each data set",
+}
 
 # In the order of TESTS. Setting 4 has no Stute-Zhu figure.
 TABLE_2 = {
@@ -70,26 +77,33 @@ LOWER_QUANTILE = Published(
     "0.101",
     note="Our upper quantile stops at 0.85; at the next step, 0.8, we get 0.101. In the "
     "covariates' own units the last matrix at 0.85 has a condition number of 8e15, past what R's "
-    "solve accepts, so the paper probably stepped down again. We work in an orthonormal basis.",
+    "solve accepts, which would force that step. We work in an orthonormal basis. The paper does "
+    "not say which quantile it used.",
+    variant="upper quantile 0.85",
 )
 FROM_A_TABLE = Published(
     "0.988",
-    note="The paper approximates this p-value from a printed table; ours is from the exact series.",
+    note="The paper reads this p-value from a printed table; ours is from the exact series. "
+    "Interpolating in a table with steps of 0.01 gives 0.988.",
+    variant="upper quantile 0.85",
 )
 ON_THE_EDGE = Published(
     "0.035",
-    note="Ours is 0.0355005, on the edge of rounding. R's glm, started from case 1's fit, "
-    "gives 0.03548 at its default tolerance and 0.0355005 at a strict one.",
+    note="Ours is 0.0355005, on the edge of rounding. Starting from case 1's fit and stopping "
+    "by the default rule of R's glm gives 0.03548.",
 )
 TABLE_4: dict[int, tuple[Published | str, ...]] = {
     1: ("0.433", "0.675", "0.065", "0.118", LOWER_QUANTILE),
     2: ("0.025", "0.275", "0.004", ON_THE_EDGE, FROM_A_TABLE),
-    3: ("0.050", "0.048", "0.031", "0.029", "0.002"),
+    3: ("0.050", "0.048", "0.031", "0.029", Published("0.002", variant="upper quantile 0.9")),
 }
 
 
 def table_cell(scenario: Any, rates: tuple[float, ...]) -> Cell:
-    published = dict(zip(TESTS, rates, strict=False))
+    published = {
+        name: Published(rate, variant=VARIANTS.get(name, ""))
+        for name, rate in zip(TESTS, rates, strict=False)
+    }
     tests = {name: TESTS[name] for name in published}
     return Cell(scenario, tests, n=100, n_simulations=SIMULATIONS, published=published)
 

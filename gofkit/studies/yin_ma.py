@@ -99,14 +99,27 @@ LOGISTIC_NOTE = (
     "With the coefficients estimated, as the paper describes, the test is nearly blind on binary "
     "data. All three printed logistic powers are met if the coefficients are instead held at "
     "(0.2, 0.5, -0.5), as in this study's test 'fixed coefficients'. That tests one particular "
-    "logistic curve, and not the logistic model."
+    "logistic curve, and not the logistic model. We do not know whether the authors did so."
 )
 STEAM = {3: "0.0292", 4: "0.0275"}
-STEAM_NOTES = {
-    "n": "gofkit estimates the variance by maximum likelihood, which divides by n. Dividing by "
-    "n - p, as least-squares software does, meets the printed figure.",
-    "n - p": "",
-}
+
+
+def steam_numbers() -> dict[str, Published]:
+    """Each printed share stands beside both of ours, and is counted once."""
+    numbers = {}
+    for divisor in ("n", "n - p"):
+        for bins, share in STEAM.items():
+            numbers[steam_label(bins, divisor)] = Published(
+                share,
+                n_simulations=10_000,
+                variant=f"variance divided by {divisor}",
+                default=steam_label(bins, "n"),
+                counted=divisor == "n - p",
+                note="gofkit estimates the variance by maximum likelihood, which divides by n. "
+                "Dividing by n - p, as least-squares software does, meets the printed figure.",
+            )
+    return numbers
+
 
 SINGLE = {"single": bootstrap_pearson_test}
 BOTH = SINGLE | {"plugin": partial(bootstrap_pearson_test, method="plugin")}
@@ -154,7 +167,7 @@ STUDIES = [
                 scenario,
                 BOTH | {"fixed coefficients": with_fixed_coefficients},
                 n=150,
-                published={"single": Published(power, note=LOGISTIC_NOTE)},
+                published={"single": Published(power, note=LOGISTIC_NOTE, explained=False)},
             )
             for scenario, power in LOGISTIC_POWERS.items()
         ],
@@ -162,16 +175,6 @@ STUDIES = [
     Study(
         "yin_ma_examples",
         "Section 3.2: the steam data",
-        [
-            Example(
-                "steam",
-                steam_rejections,
-                {
-                    steam_label(bins, divisor): Published(share, n_simulations=10_000, note=note)
-                    for divisor, note in STEAM_NOTES.items()
-                    for bins, share in STEAM.items()
-                },
-            )
-        ],
+        [Example("steam", steam_rejections, steam_numbers())],
     ),
 ]

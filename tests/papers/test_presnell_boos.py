@@ -2,7 +2,10 @@
 p-value lie within three standard errors of the difference, both simulations' errors included."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import statsmodels.api as sm
+from scipy import optimize, stats
 
 import gofkit as gk
 
@@ -111,6 +114,43 @@ def test_worked_example(model, name, rows, test, statistic, pvalue, their_resamp
         error = np.sqrt(pooled * (1 - pooled) * (1 / ours + 1 / their_resamples))
         exceeded = result.pvalue - 1 / (1 + ours)  # the paper does not add 1
         assert abs(exceeded - pvalue) <= 3 * error
+
+
+def test_refits_by_statsmodels_give_our_leukemia_ios_and_not_the_printed_one(model):
+    leukemia = model("leukemia gamma")
+    x, y = leukemia.design.matrix, leukemia.response
+
+    def log_densities(kept):
+        family = sm.families.Gamma(sm.families.links.Log())
+        mean = sm.GLM(y[kept], x[kept], family).fit().predict(x)
+
+        def at(shape):
+            return stats.gamma.logpdf(y, shape, scale=mean / shape)
+
+        return at(optimize.minimize_scalar(lambda a: -at(a)[kept].sum(), bounds=(0.1, 10)).x)
+
+    rows = np.arange(len(y))
+    left_out = sum(log_densities(rows != row)[row] for row in rows)
+    assert log_densities(rows).sum() - left_out == as_printed("14.90")
+
+
+def test_one_more_litter_can_give_both_figures_for_hs1(dataset):
+    litters = pd.concat([dataset("litters_hs1"), pd.DataFrame({"litter_size": [12], "dead": [0]})])
+    fitted = gk.fit("dead ~ 1", litters.reset_index(), family="beta_binomial", **LITTERS)
+    assert gk.ios_test(fitted, n_resamples=1).statistic == as_printed("3.03")
+    assert gk.ios_test(fitted, method="asymptotic", n_resamples=1).statistic == as_printed("2.92")
+
+
+def test_the_printed_test_of_equal_death_rates_sets_the_dead_against_all_embryos(dataset):
+    totals = dataset("boric_acid").query("dose < 0.4").groupby("dose").sum()
+    result = stats.chi2_contingency(totals[["dead", "litter_size"]])
+    assert (result.statistic, result.pvalue) == (as_printed("2.617"), as_printed(".270"))
+
+
+def test_the_paper_rounds_its_figures_and_does_not_cut_them():
+    exact = gk.studies.stored("presnell_boos_examples").query("measure == 'exact'")
+    matched = exact[exact["verdict"] == "match"]
+    assert (matched["published"] > matched["value"]).mean() > 1 / 3  # cutting would give none
 
 
 def test_the_largest_contributions(model):

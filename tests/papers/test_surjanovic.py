@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import special
+from scipy import special, stats
 
 import gofkit as gk
+from gofkit.checks.brownian import squared_brownian_tail
 from gofkit.models import fit_arrays
 from gofkit.studies import surjanovic
 
@@ -56,6 +57,28 @@ def test_in_raw_units_only_case_1_is_too_ill_conditioned_for_r_at_085(alcohol):
     assert condition(alcohol[1]) > 1 / np.finfo(float).eps > condition(alcohol[2])
 
 
+def test_a_printed_table_gives_the_stute_zhu_pvalue_of_case_2(alcohol):
+    steps = np.arange(1, 10) / 100
+    statistic = gk.stute_zhu_test(alcohol[2]).statistic
+    read = np.interp(statistic, steps, [squared_brownian_tail(step) for step in steps])
+    assert round(read, 3) == 0.988
+
+
+def test_rs_stopping_rule_gives_the_naive_pvalue_of_case_2(alcohol):
+    x, y = alcohol[2].design.matrix, alcohol[2].response
+    mean, deviances = alcohol[1].fitted.to_numpy(), [np.inf]
+    while True:
+        deviances.append(2 * special.kl_div(y, mean).sum())
+        if abs(deviances[-1] - deviances[-2]) < 1e-8 * (deviances[-1] + 0.1):
+            break
+        # Under the square-root link, every row has the same working weight.
+        working = np.sqrt(mean) + (y - mean) / (2 * np.sqrt(mean))
+        mean = (x @ np.linalg.lstsq(x, working)[0]) ** 2
+    groups = gk.hosmer_lemeshow_test(alcohol[2], groups=18).labels.to_numpy() - 1
+    statistic = (np.bincount(groups, y - mean) ** 2 / np.bincount(groups, mean)).sum()
+    assert round(stats.chi2(16).sf(statistic), 5) == 0.03548
+
+
 def test_the_quadratic_design_has_table_8s_coefficients():
     sample = gk.studies.scenario("surjanovic_quadratic", strength=10).sample(40_000, rng=1)
     x = sample.design.matrix[:, 1]
@@ -89,7 +112,7 @@ def test_all_four_tests_hold_their_size_afresh():
 @pytest.mark.parametrize("study", ["table2", "table4", "table9", "figure2"])
 def test_no_published_number_is_unexplained(study):
     verdicts = gk.studies.stored(f"surjanovic_{study}")["verdict"]
-    assert "unexplained" not in set(verdicts)
+    assert not {"unexplained", "not reproduced"} & set(verdicts)
     assert "match" in set(verdicts)
 
 

@@ -37,7 +37,7 @@ def test_the_powers(name, power):
 def test_the_logistic_powers_are_those_of_fixed_coefficients():
     rates = gk.studies.stored("yin_ma_powers").set_index(["cell", "test"])
     printed = rates[rates["note"] != ""]
-    assert len(printed) == 3
+    assert printed["verdict"].tolist() == ["not reproduced"] * 3
     for (cell, _), row in printed.iterrows():
         assert_meets(row["value"], 1000, 0.05, np.inf)
         assert_meets(rates.loc[(cell, "fixed coefficients"), "value"], 1000, row["published"])
@@ -69,3 +69,8 @@ def test_the_steam_figures_need_the_variance_on_n_minus_p():
     for bins, published in [(3, 0.0292), (4, 0.0275)]:
         assert_meets(shares[yin_ma.steam_label(bins, "n - p")], 10_000, published, 10_000)
         assert shares[yin_ma.steam_label(bins, "n")] > published + 0.007
+
+
+def test_the_two_steam_figures_are_counted_once_each():
+    verdicts = gk.studies.stored("yin_ma_examples")["verdict"]
+    assert verdicts.tolist() == ["", "", "variant only", "variant only"]

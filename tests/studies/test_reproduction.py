@@ -141,22 +141,36 @@ def test_rates_are_compared_by_the_two_sample_z_test():
     ("row", "entry", "verdict"),
     [
         (rate(0.08), Published(0.05), "match"),  # z = 2.7
-        (rate(0.09), Published(0.05), "unexplained"),  # z = 3.5
+        (rate(0.09), Published(0.05), "not reproduced"),  # z = 3.5
         (rate(0.09), Published(0.05, note="Because."), "explained"),
-        (rate(0.09), Published(0.05, note="We looked.", explained=False), "unexplained"),
+        (rate(0.09), Published(0.05, note="We looked.", explained=False), "not reproduced"),
         (rate(1.0), Published(1.0), "match"),
         (rate(0.999), Published(1.0), "match"),
         (rate(1.0), Published(0.055, corrected=1.0, note="A misprint."), "misprint"),
-        (rate(0.5), Published(0.055, corrected=1.0, note="A misprint."), "unexplained"),
-        (rate(math.nan), Published(0.05), "unexplained"),
+        (rate(0.5), Published(0.055, corrected=1.0, note="A misprint."), "not reproduced"),
+        (rate(0.13), Published(0.146, corrected=0.124, note="Close by luck."), "misprint"),
+        (rate(0.05), Published(0.05, counted=False), ""),
+        (rate(math.nan), Published(0.05), "not reproduced"),
         (rate(8.4) | {"measure": "mean", "std_error": 0.1}, Published(8.0), "match"),
-        (rate(8.5) | {"measure": "mean", "std_error": 0.1}, Published(8.0), "unexplained"),
+        (rate(8.5) | {"measure": "mean", "std_error": 0.1}, Published(8.0), "not reproduced"),
         ({"measure": "exact", "value": 3.604}, Published("3.60"), "match"),
         ({"measure": "exact", "value": 3.606}, Published("3.60"), "unexplained"),
+        ({"measure": "exact", "value": 3.616}, Published("3.60"), "not reproduced"),
         ({"measure": "exact", "value": 3.606}, Published("3.6"), "match"),
+        (
+            {"measure": "exact", "value": 4},
+            Published("3", tolerance=0.9, note="!"),
+            "not reproduced",
+        ),
         ({"measure": "exact", "value": -8.5384e-4}, Published("-8.54e-04"), "match"),
         ({"measure": "exact", "value": -8.5284e-4}, Published("-8.54e-04"), "unexplained"),
     ],
 )
 def test_verdicts(row, entry, verdict):
     assert comparison.compare(row, entry)["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("default", "verdict"), [(0.06, "match"), (0.2, "variant only")])
+def test_a_variant_is_a_plain_match_only_if_the_default_matches_too(default, verdict):
+    found = comparison.compare(rate(0.05), Published(0.05), rate(default))
+    assert (found["verdict"], found["default_value"]) == (verdict, default)

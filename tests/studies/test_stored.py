@@ -1,5 +1,8 @@
 """The results that come with gofkit are what today's code gives."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 import gofkit as gk
@@ -55,8 +58,27 @@ def test_every_cell_is_stored_at_its_published_size(study):
 @each_study
 def test_every_published_number_gets_a_verdict(study):
     table = gk.studies.stored(study.name)
-    assert (table["verdict"] != "").sum() == sum(len(cell.printed()) for cell in study.cells)
+    entries = [entry for cell in study.cells for entry in cell.printed().values()]
+    assert (table["verdict"] != "").sum() == sum(entry.counted for entry in entries)
+    assert table["default_value"].count() == sum(bool(entry.default) for entry in entries)
     assert table["value"].notna().all()
+
+
+def test_the_tolerance_shown_is_the_one_that_decides():
+    table = gk.studies.stored().query("verdict != ''")
+    difference = (table["value"] - table["corrected"].fillna(table["published"])).abs()
+    met = table["verdict"].isin(["match", "variant only", "misprint"])
+    assert (met == (difference <= table["tolerance"])).all()
+    assert (table.loc[table["corrected"].notna(), "verdict"] == "misprint").all()
+    assert (table.loc[~met, "note"] != "").all()
+
+
+def test_the_readme_counts_the_stored_verdicts():
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    (row,) = [line for line in readme.splitlines() if "Published numbers reproduced" in line]
+    counts = gk.studies.stored()["verdict"].value_counts().drop("")
+    rest = counts[["variant only", "misprint", "explained", "unexplained", "not reproduced"]]
+    assert list(map(int, re.findall(r"\d+", row))) == [counts["match"], counts.sum(), *rest]
 
 
 def test_no_results_file_is_left_over():
