@@ -4,6 +4,7 @@ parts:
   - caption: Start here
     chapters:
       - file: book/chapters/check_your_model
+      - file: book/chapters/likelihood
   - caption: When the linear model is wrong
     chapters:
       - file: book/chapters/five_failures
