@@ -160,7 +160,7 @@ async def test_stop_and_go_on(live, shown):
 
 @live_test
 async def test_preset_new_sample_and_reset(live, shown):
-    _, new_sample, reset = live.widget.children[0].children[1].children
+    _, new_sample, reset, *_ = live.widget.children[0].children[1].children
     live.presets[0].click()
     await settled(live)
     assert len(shown) == 3  # drawn once, though two controls changed

@@ -2,6 +2,8 @@
 
 dashboard, controls  the declaration
 drawing              running its drawing function
+chance               the 5% cutoff, and words for a false alarm or luck
+classroom            hiding the answer, and large type
 live, layout         the live widget
 frames               the slider for a static page
 markup               the HTML and CSS in templates/

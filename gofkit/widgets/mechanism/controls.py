@@ -50,6 +50,9 @@ class Control:
     active : callable, optional
         Given the dict of all values, says whether this control has any effect. If it has none,
         it is greyed out.
+    reading : callable, optional
+        For a slider whose steps mean different things under different settings. Given the dict of
+        all values and the ``seed``, returns the label and the number to show in place of the step.
     """
 
     def __init__(
@@ -60,8 +63,9 @@ class Control:
         *,
         default: Any = ...,
         active: Callable[[Values], bool] = lambda values: True,
+        reading: Callable[[Values], tuple[str, object]] | None = None,
     ) -> None:
-        self.name, self.label, self.active = name, label, active
+        self.name, self.label, self.active, self.reading = name, label, active, reading
         self.options = captioned(values)
         self.values = [value for _, value in self.options]
         if len(self.values) < 2:
@@ -83,6 +87,13 @@ class Control:
     def caption(self, value: object) -> str:
         """How the reader sees this value."""
         return self.options[self.values.index(value)][0] if value in self.values else caption(value)
+
+    def shown(self, values: Values) -> tuple[str, str]:
+        """The label and the caption under these settings."""
+        if self.reading is None:
+            return self.label, self.caption(values[self.name])
+        label, number = self.reading(values)
+        return label, caption(number)
 
 
 class Slider(Control):

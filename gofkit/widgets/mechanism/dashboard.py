@@ -1,7 +1,7 @@
 """A dashboard is a declaration. The live widget and the book's slider are both made from it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -70,6 +70,8 @@ class Dashboard:
         ``draw(figure, seed, **values)`` draws on a bare matplotlib figure and returns a sentence
         that interprets it. For a long simulation make it a generator, which brings the figure up
         to date and yields a sentence after each batch. A GofkitError is shown as a message.
+        *Hide the answer* hides the sentence, the p-values in the figure, and whatever was given to
+        `gofkit.widgets.mechanism.classroom.answer`.
 
     Examples
     --------
@@ -142,13 +144,19 @@ class Dashboard:
         drawings = {
             value: self._drawing(preset, **{"seed": seed, **fixed, name: value}) for value in values
         }
-        return frames.slider(
+        made = frames.slider(
             lambda figure, value: drawings[value](figure),
             {control.caption(value): value for value in drawings},
             label=control.label,
             alt=self.alt,
             start=start,
         )
+        shown = [control.shown(each.keywords) for each in drawings.values()]
+        captioned = (
+            replace(frame, caption=caption)
+            for frame, (_, caption) in zip(made.frames, shown, strict=True)
+        )
+        return replace(made, label=shown[0][0], frames=tuple(captioned))
 
     def picture(
         self, *, preset: str | None = None, seed: int = FIRST_SEED, **values: Any
@@ -183,7 +191,7 @@ class Dashboard:
             chosen = by_label[preset]
         return {**{each.name: each.default for each in self.controls}, **chosen, **values}
 
-    def _drawing(self, preset: str | None, /, seed: int, **values: Any) -> drawing.Draw:
+    def _drawing(self, preset: str | None, /, seed: int, **values: Any) -> partial[Any]:
         check_count("seed", seed, minimum=0)
         return partial(self.draw, seed=seed, **self.settings(preset=preset, **values))
 

@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -21,6 +21,7 @@ from PIL import Image
 
 from gofkit.errors import GofkitError, GofkitWarning
 from gofkit.plots.style import INK, STYLE, as_text
+from gofkit.widgets.mechanism.classroom import answer_hidden
 
 SIZE = (9.6, 4.6)  # inches, at 100 pixels to the inch
 
@@ -84,10 +85,11 @@ class Picture:
     refused: bool = False
     final: bool = True
 
-    def png(self, *, small: bool = False) -> bytes:
+    def png(self, *, small: bool = False, hide_answer: bool = False) -> bytes:
         """The figure as a PNG: quick to make, or else `small`, in 64 colours."""
         canvas = WarmCanvas(self.figure)
-        with WarmCanvas.lock, projector_style():
+        hiding = answer_hidden(self.figure) if hide_answer else nullcontext()
+        with WarmCanvas.lock, projector_style(), hiding:
             canvas.draw()
             image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
             image = image.convert("RGB")

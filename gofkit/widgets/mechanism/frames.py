@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from gofkit.errors import GofkitError
 from gofkit.widgets.mechanism.controls import captioned
-from gofkit.widgets.mechanism.drawing import SIZE, final_picture
+from gofkit.widgets.mechanism.drawing import SIZE, final_picture, projector_style
 from gofkit.widgets.mechanism.markup import data_address, render
 
 
@@ -35,12 +36,15 @@ class Frames:
     start: int
     width: int
     height: int
+    cuts: tuple[int, ...] = ()  # the pixel columns between panels, where a phone may break the row
 
     def __repr__(self) -> str:
         return "\n".join(f"{self.label} = {each.caption}: {each.sentence}" for each in self.frames)
 
     def _repr_html_(self) -> str:
-        return render("frames.html", **vars(self))
+        return render(
+            "frames.html", strips=list(pairwise([0, *self.cuts, self.width])), **vars(self)
+        )
 
 
 def slider(
@@ -86,12 +90,37 @@ def slider(
     if start is not ... and start not in listed:
         raise GofkitError(f"start={start!r} is not one of the slider's values.")
 
-    frames, refusals = [], 0
+    frames, spans, refusals = [], [], 0
     for caption, value in options:
         picture = final_picture(lambda figure, value=value: draw(figure, value), size)  # type: ignore[misc]
         frames.append(Frame(caption, picture.sentence, picture.png(small=True)))
+        spans += [] if picture.refused else inked_spans(picture.figure)
         refusals += picture.refused
     if refusals == len(frames):
         raise GofkitError(frames[0].sentence)
     first = 0 if start is ... else listed.index(start)
-    return Frames(label, alt, tuple(frames), first, round(100 * size[0]), round(100 * size[1]))
+    width, height = round(100 * size[0]), round(100 * size[1])
+    return Frames(label, alt, tuple(frames), first, width, height, gaps(spans))
+
+
+def inked_spans(figure: Figure) -> list[tuple[float, float]]:
+    """The left and right ends, in pixels, of each panel with its labels, and of any other text."""
+    with projector_style():
+        boxes = [each.get_tightbbox() for each in [*figure.axes, *figure.texts, *figure.legends]]
+    return [(box.x0, box.x1) for box in boxes if box is not None and box.width > 0]
+
+
+def gaps(spans: list[tuple[float, float]]) -> tuple[int, ...]:
+    """The middle of each gap that no span crosses.
+
+    Examples
+    --------
+    >>> gaps([(0, 40), (30, 50), (60, 90)])
+    (55,)
+    """
+    found, reach = [], None
+    for left, right in sorted(spans):
+        if reach is not None and left >= reach:
+            found.append(round((reach + left) / 2))
+        reach = max(right, reach or right)
+    return tuple(found)

@@ -25,6 +25,10 @@ def button(label: str, action: Callable[[], None], tooltip: str = "") -> Any:
     return widget
 
 
+def switch(label: str, tooltip: str) -> Any:
+    return widgets.ToggleButton(description=label, tooltip=tooltip)
+
+
 def themed(title: str, parts: Sequence[Any], beside_title: Sequence[Any] = ()) -> Any:
     """A whole page: the style, the title, and the parts one below another."""
     heading = widgets.HTML(f"<style>{render('live.css')}</style><h1>{escape(title)}</h1>")
@@ -37,6 +41,8 @@ def control_widget(control: Control, value: object) -> Any:
         kind = widgets.SelectionSlider if isinstance(control, Slider) else widgets.Dropdown
         index = control.values.index(value)
         widget = kind(options=control.options, index=index, description=control.label)
+        if control.reading is not None:
+            widget.readout = False  # its label carries the number
     else:
         widget = widgets.Checkbox(value=value, description=control.label, indent=False)
     return styled(widget, f"control-{control.name}")

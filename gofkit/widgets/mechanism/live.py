@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import ipywidgets as widgets
 
+from gofkit.widgets.mechanism.classroom import enlarge
 from gofkit.widgets.mechanism.controls import Control, Slider
 from gofkit.widgets.mechanism.drawing import Picture, refusal
-from gofkit.widgets.mechanism.layout import box, button, control_widget, styled, themed
+from gofkit.widgets.mechanism.layout import box, button, control_widget, styled, switch, themed
 from gofkit.widgets.mechanism.markup import data_address, render
 
 if TYPE_CHECKING:
@@ -21,15 +22,17 @@ if TYPE_CHECKING:
 PAUSE_SECONDS = 0.02
 # Someone who has just moved a slider is likely to move it again, and should not wait for a step.
 SETTLE_SECONDS = 0.5
+QUESTION = "What do you expect, and why? Press “Hide the answer” again to see."
 
 
 State: TypeAlias = tuple[dict[str, Any], int]  # the settings and the seed
 
 
 class Frame(NamedTuple):
-    """A picture and its sentence, ready to send, and the simulation's later steps."""
+    """A picture, the same as HTML that is ready to send, and the simulation's later steps."""
 
-    html: str | None
+    picture: Picture | None
+    html: str
     rest: Iterator[Picture] | None
 
 
@@ -43,6 +46,7 @@ class Live:
     def __init__(self, dashboard: "Dashboard", settings: dict[str, Any], seed: int) -> None:
         self.dashboard, self.opening, self.seed = dashboard, (settings, seed), seed
         self.steps: Iterator[Picture] | None = None
+        self.picture: Picture | None = None
         self.next_step: asyncio.TimerHandle | None = None
         self.drawn_for: State | None = None
         self.ahead: tuple[State, Frame] | None = None
@@ -52,6 +56,8 @@ class Live:
 
         for control in self.controls.values():
             control.observe(lambda _: self.soon(self.redraw), "value")
+        self.hide.observe(lambda _: self.soon(self.hide_or_reveal), "value")
+        self.large.observe(lambda _: self.soon(self.resize), "value")
         # Updates sent while a page loads can be lost, so a simulation waits for its audience.
         self.result._view_count = 0
         self.result.observe(lambda _: self.soon(self.schedule), "_view_count")
@@ -69,10 +75,14 @@ class Live:
         self.point = styled(widgets.HTML(), "point")
         # One widget for the picture and its sentence, so that the two always change together.
         self.result = styled(widgets.HTML(), "result")
+        self.hide = switch("Hide the answer", "Ask the class first")
+        self.large = switch("Large type", "For the back of the room")
         actions = [
             self.stop_button,
             self.button("New sample", self.new_sample),
             self.button("Reset", self.apply, *self.opening),
+            self.hide,
+            self.large,
         ]
         body = box("body", [box("controls", list(self.controls.values())), self.result])
         parts = [box("presets", self.presets), self.point, body]
@@ -103,6 +113,18 @@ class Live:
         self.seed += 1
         self.redraw()
 
+    def hide_or_reveal(self) -> None:
+        """The same picture again, so that a simulation keeps what it has."""
+        self.ahead = None
+        self.explain(self.settings)
+        if self.picture is not None:
+            self.result.value = self.as_html(self.picture)
+
+    def resize(self) -> None:
+        (self.widget.add_class if self.large.value else self.widget.remove_class)("gofkit-large")
+        self.ahead = self.drawn_for = None
+        self.redraw()
+
     def redraw(self) -> None:
         """Start afresh on the current settings, unless they are the ones already drawn."""
         settings = self.settings
@@ -125,27 +147,50 @@ class Live:
             self.ahead = ((guess, self.seed), self.first_frame(guess))
 
     def first_frame(self, settings: dict[str, Any]) -> Frame:
-        return next_frame(self.dashboard.pictures(seed=self.seed, **settings), self.dashboard.alt)
+        return self.next_frame(self.dashboard.pictures(seed=self.seed, **settings))
+
+    def next_frame(self, steps: Iterator[Picture]) -> Frame:
+        try:
+            picture = next(steps, None)
+            if picture is None:
+                return Frame(None, "", None)
+            return Frame(picture, self.as_html(picture), None if picture.final else steps)
+        except Exception as error:  # a class should see a sentence, whatever went wrong
+            logging.getLogger(__name__).debug("The drawing failed.", exc_info=True)
+            picture = refusal(f"This could not be drawn ({type(error).__name__}: {error}).")
+            return Frame(picture, self.as_html(picture), None)
+
+    def as_html(self, picture: Picture) -> str:
+        sentence, alt = QUESTION if self.hide.value else picture.sentence, self.dashboard.alt
+        if picture.refused:
+            sentence, alt = "Change a control, or press Reset.", picture.sentence
+        elif self.large.value:
+            enlarge(picture.figure)
+        address = data_address(picture.png(hide_answer=self.hide.value))
+        return render("result.html", address=address, alt=alt, sentence=sentence)
 
     def explain(self, settings: dict[str, Any]) -> None:
         """Grey out the idle controls, and give the point of the preset in force."""
         for control in self.dashboard.controls:
-            self.controls[control.name].disabled = not control.active(settings)
+            widget = self.controls[control.name]
+            widget.disabled = not control.active(settings)
+            if control.reading is not None:
+                widget.description = ": ".join(control.shown(settings | {"seed": self.seed}))
         point = self.dashboard.summary
         for preset, widget in zip(self.dashboard.presets, self.presets, strict=True):
             chosen = settings == self.dashboard.settings(preset=preset.label)
             widget.button_style = "primary" if chosen else ""
             point = preset.point if chosen else point
-        self.point.value = escape(point)
+        self.point.value = "&nbsp;" if self.hide.value else escape(point)
 
     def step(self) -> None:
-        self.show(next_frame(self.steps or iter([]), self.dashboard.alt), PAUSE_SECONDS)
+        self.show(self.next_frame(self.steps or iter([])), PAUSE_SECONDS)
 
     def show(self, frame: Frame, pause: float) -> None:
         """Show a picture, if there is one, and ask for the one after."""
         self.steps = frame.rest
-        if frame.html is not None:
-            self.result.value = frame.html
+        if frame.picture is not None:
+            self.picture, self.result.value = frame.picture, frame.html
         self.schedule(pause)
 
     def schedule(self, pause: float = PAUSE_SECONDS) -> None:
@@ -167,25 +212,6 @@ class Live:
             self.stop_button.description = "Go on"
         else:
             self.schedule()
-
-
-def next_frame(steps: Iterator[Picture], alt: str) -> Frame:
-    try:
-        picture = next(steps, None)
-        if picture is None:
-            return Frame(None, None)
-        return Frame(as_html(picture, alt), None if picture.final else steps)
-    except Exception as error:  # a class should see a sentence, whatever went wrong
-        logging.getLogger(__name__).debug("The drawing failed.", exc_info=True)
-        reason = f"This could not be drawn ({type(error).__name__}: {error})."
-        return Frame(as_html(refusal(reason), alt), None)
-
-
-def as_html(picture: Picture, alt: str) -> str:
-    sentence = picture.sentence
-    if picture.refused:
-        sentence, alt = "Change a control, or press Reset.", picture.sentence
-    return render("result.html", address=data_address(picture.png()), alt=alt, sentence=sentence)
 
 
 def next_settings(
