@@ -73,6 +73,17 @@ def test_check_prints_what_python_gives(gofkit, counts, options):
     assert os.listdir() == ["counts.csv"]
 
 
+def test_mend_prints_its_path_and_reports_on_the_last_model(gofkit):
+    model = ["Fälle ~ `dose mg`", "--family", "poisson", "--exposure", "days"]
+    done = gofkit("check", "counts.csv", *model, *QUICK, "--mend", "-o", "r.json")
+    assert (done.status, done.err) == (0, "")
+    assert "1. There is overdispersion" in done.out
+    assert "mended = gk.fit(" in done.out
+    record = json.loads(Path("r.json").read_bytes())
+    assert record["model"]["family"] == "negative_binomial"
+    assert "selection" in record["notes"][-1]
+
+
 def test_the_reading_options_reach_the_file_and_the_reports_code(gofkit, counts, tmp_path):
     counts.loc[3, "days"] = -99
     counts.to_csv("odd.txt", sep=":", decimal=",", index=False, encoding="cp850")

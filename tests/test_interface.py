@@ -144,7 +144,7 @@ def model_named(name):
 def call(name, model, **options):
     design = getattr(model, "design", None)
     usual = {
-        "n_resamples": 39 if name == "check" else 9,
+        "n_resamples": 39 if name in ("check", "mend") else 9,
         "rng": 1,
         "terms": design.columns[-1] if design else "x",
         "term": design.columns[-1] if design else "x",

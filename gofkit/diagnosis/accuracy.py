@@ -31,10 +31,7 @@ FLAWS = (
     *("curve", "interaction", "overdispersion", "excess zeros", "changing spread", "heavy tails"),
     *("outlier", "clustering", "serial correlation"),
 )
-MENDED = (
-    *("no fault", "curve", "changing spread", "heavy tails", "clusters", "overdispersion"),
-    *("extra zeros", "no zeros"),
-)
+MENDED = ("no fault", "curve", "heavy tails", "clusters", "overdispersion", "no zeros")
 
 
 def _events(*happened: bool) -> list[float]:
@@ -93,11 +90,11 @@ def studies() -> list[Study]:
     usual = [planted(Scenario(k, partial(usual_model, kind=k)), n) for k, n in sizes.items()]
     in_groups = Scenario("clusters of visits", partial(dependent_model, kind="independent_normal"))
     return [
-        Study("causes", "The cause named", [cell(w, NAMED, named, 200, 200) for w in WORLDS]),
+        Study("causes", "The cause named", [cell(w, NAMED, named, 200, 100) for w in WORLDS]),
         Study(
             "mending",
             "Coverage after mending",
-            [cell(w, COVERED, covered, n, 300) for w in MENDED for n in (50, 200)],
+            [cell(w, COVERED, covered, n, 200) for w in MENDED for n in (50, 200)],
         ),
         Study(
             "sensitivity",

@@ -58,7 +58,7 @@ def test_a_score_statistic_is_statsmodels_over_the_dispersion(model, theirs, nam
         "Interactions": [x * z, x * w, z * w],
     }
     score = theirs.score_test(exog_extra=np.column_stack(added[name]))[0].item()
-    wanted = score / (theirs.pearson_chi2 / len(DATA))
+    wanted = score / max(1, (theirs.pearson_chi2 - score) / (theirs.df_resid - len(added[name])))
     assert TESTS[name](model, n_resamples=9).statistic == pytest.approx(wanted, rel=1e-6)
 
 

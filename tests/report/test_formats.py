@@ -16,6 +16,7 @@ from markdown_it import MarkdownIt
 import gofkit as gk
 from gofkit.diagnosis.battery import BATTERY
 from gofkit.diagnosis.finding import CHAPTERS
+from gofkit.report.figures import PANEL
 
 NAME = r"<script>a</script> $\x$ | *b* [c](d) &lt;"
 LABEL = "<img src=x onerror=y> | $\\oops$ ```"
@@ -75,7 +76,7 @@ def test_word_has_the_text_the_tables_and_described_figures(report):
     assert report.methods in text
     assert {LABEL, NAME, f"Curvature in {NAME}"} <= set(cells)
     described = [shape._inline.docPr.get("descr") for shape in document.inline_shapes]
-    assert described == [finding.sketch.alt for finding in report.findings]
+    assert described == [*(finding.sketch.alt for finding in report.causes), PANEL]
 
 
 def test_word_repeats_each_table_s_header_and_gives_names_the_most_room(report):

@@ -43,7 +43,8 @@ def test_a_poisson_model_against_statsmodels(table):
     ).fit()
     dispersion = fit.pearson_chi2 / len(table)
     score = fit.score_test(exog_extra=table[["x"]].to_numpy() ** 2)[0]
-    assert ours["Curvature in x"] * dispersion == pytest.approx(np.ravel(score)[0], rel=1e-5)
+    left = (fit.pearson_chi2 - score) / (fit.df_resid - 1)
+    assert ours["Curvature in x"] == pytest.approx((score / left).item(), rel=1e-5)
     assert ours["Dispersion"] == pytest.approx(fit.pearson_chi2 / fit.df_resid)
     zero = stats.poisson.pmf(0, fit.mu)
     excess = ((table.inflated == 0).sum() - zero.sum()) / np.sqrt(zero @ (1 - zero))

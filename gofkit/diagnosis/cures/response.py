@@ -31,6 +31,14 @@ def cures(case: Case) -> Iterator[Cure]:
         yield recognised("a binary response", advice, changed, headline=headline)
     elif not case.suspects(*ASPECTS):
         return
+    elif is_plain and values[0] >= 0 and values[-1] == 1:  # strictly inside, the beta is a cure
+        yield recognised(
+            "a response that is a proportion",
+            "If it is a share of some trials, use the binomial family with their number as "
+            "weights. Otherwise keep the model, with robust standard errors.",
+            headline="The response is a proportion",
+            explains=("mean", "variance", "shape", "influence"),
+        )
     elif "shape" in case.outcome.flagged and _are_scores(values, counts, is_plain):
         yield recognised(
             "a response of a few ordered scores",
@@ -94,6 +102,7 @@ def _piled(
     if values[0] >= 0 and values[-1] <= 1:
         advice += " If it is a share of some trials, give their number, with the binomial family."
     cure = recognised(f"a pile at a {where}", advice, headline=headline)
+    cure = replace(cure, explains=(*cure.explains, "mean"))  # which must bend to stay inside it
     best = max(as_counts, key=lambda each: case.gain(each[1]), default=None)
     if best and case.gain(best[1]) > 0:
         return replace(cure, advice=f"{best[0]}. {advice}", specification=best[1])

@@ -74,13 +74,14 @@ def cures(case: Case) -> Iterator[Cure]:
         for other in LADDER if is_free and family.link.name == "identity" else ():
             if other is not rung:
                 yield _rescaled(other.advice, on_rung(own, other, family.name), other.oddness)
+        yield from _log_log(case, family.name) if is_free else ()
         return
 
     if (is_free or on_log_scale) and not (rung is LOG and family.is_normal):
         advice = case.advice_to_try(find_family("lognormal"))
         yield _rescaled(advice, on_rung(own, PLAIN, "lognormal"), USUAL)
     if is_free:
-        yield from _log_log(case)
+        yield from _log_log(case, "normal")
         for other in LADDER:
             is_present = other is rung and family.is_normal and family.link.name == "identity"
             if other is not LOG and not is_present:
@@ -92,7 +93,7 @@ def _rescaled(advice: str, changed: Specification, oddness: float) -> Cure:
     return Cure(ASPECTS, FAULT, advice, changed, headline=HEADLINE, oddness=oddness)
 
 
-def _log_log(case: Case) -> Iterator[Cure]:
+def _log_log(case: Case, family: str) -> Iterator[Cure]:
     """A power law. Neither logarithm is much use without the other."""
     if rung_of(case.specification)[1] is LOG:
         return
@@ -109,7 +110,7 @@ def _log_log(case: Case) -> Iterator[Cure]:
                 ("mean", "variance", "shape"),
                 FAULT,
                 f"Take the logarithms of the response and of {names}",
-                on_rung(changed, LOG),
+                on_rung(changed, LOG, family),
                 headline="The model needs logarithms on both sides",
                 searched=2 if covariates is wide else 2 * len(wide),
             )
