@@ -4,6 +4,7 @@ import functools
 import importlib
 import inspect
 import json
+import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
@@ -16,6 +17,7 @@ from bs4 import BeautifulSoup
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build" / "html"
 PHONE = {"width": 360, "height": 740}
+LAPTOP = {"width": 1366, "height": 768}
 MEGABYTE = 1_000_000
 
 pytestmark = pytest.mark.skipif(not SITE.is_dir(), reason="no book: run `python run.py book`")
@@ -125,17 +127,37 @@ def try_sliders(page):
     assert page.locator("article input[type=range]:not(.gofkit-frames input)").count() == 0
 
 
+def cut_off_code(page):
+    """The longest line of each code cell that has to scroll, but for those under Show the code."""
+    return page.evaluate(r"""() => [...document.querySelectorAll(".cell_input pre")]
+        .filter(code => !code.closest("details.hide") && code.scrollWidth > code.clientWidth)
+        .map(code => code.textContent.split("\n").sort((a, b) => b.length - a.length)[0])""")
+
+
+def crowded_tags(page):
+    """The equations whose number is off the screen, or lies over the formula."""
+    return page.locator(".gofkit-tag").evaluate_all("""tags => tags.filter(tag => {
+        const place = tag.getBoundingClientRect();
+        const formula = tag.previousElementSibling.getBoundingClientRect();
+        return place.left < formula.right || place.right > innerWidth;
+    }).map(tag => tag.parentElement.textContent)""")
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_page_works(page, name):
+    page.set_viewport_size(LAPTOP)
     visit(page, name)
     assert page.locator("details.gofkit-solution[open]").count() == 0
     page.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
     assert unrendered_mathematics(page) == []
+    assert cut_off_code(page) == []
+    assert crowded_tags(page) == []
     try_sliders(page)
 
     page.set_viewport_size(PHONE)
     settle(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert crowded_tags(page) == []
     # The menus are the same on every page, so the front page answers for them.
     scope = None if name == PAGES[0] else "article"
     assert serious_findings(page, scope, rules={"color-contrast": {"enabled": False}}) == []
@@ -147,6 +169,35 @@ def test_page_works(page, name):
     assert poor_contrast(page) == []
     assert page.console_errors == []
     assert page.external_requests == []
+
+
+@pytest.mark.parametrize(("columns", "is_cut_off"), [(80, False), (100, True)])
+def test_eighty_columns_fit_on_a_laptop_even_in_a_solution(page, columns, is_cut_off):
+    page.set_viewport_size(LAPTOP)
+    visit(page, "book/assignments/yin_ma")
+    page.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
+    code = page.locator(".gofkit-solution .cell_input pre").first
+    code.evaluate("(code, line) => code.textContent = line", "x" * columns)
+    assert bool(cut_off_code(page)) == is_cut_off
+
+
+def test_every_tag_becomes_the_number_of_its_equation():
+    notebooks = [name for name in PAGES if (ROOT / f"{name}.ipynb").exists()]
+    found = 0
+    for name in notebooks:
+        cells = json.loads((ROOT / f"{name}.ipynb").read_bytes())["cells"]
+        prose = "".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+        shown = [tag.text for tag in parse(SITE / f"{name}.html").select(".gofkit-tag")]
+        assert shown == [f"({tag})" for tag in re.findall(r"\\tag\{(.*?)\}", prose)], name
+        found += len(shown)
+    assert found
+
+
+def test_a_citation_opens_its_own_entry(page):
+    visit(page, PAGES[0])
+    page.get_by_role("link", name="Anscombe (1973)").click()
+    page.wait_for_url("**/bibliography.html#anscombe1973")
+    assert "Graphs in statistical analysis" in page.locator("li:target").inner_text()
 
 
 def test_the_sample_of_styles_catches_one_faint_word(page):

@@ -4,10 +4,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import api, cells, downloads, offline
+from . import api, cells, citations, downloads, equations, offline
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (api, cells, downloads, offline):
+    for part in (api, cells, citations, downloads, equations, offline):
         part.setup(app)
     return {"parallel_read_safe": True}
