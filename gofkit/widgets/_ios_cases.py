@@ -21,6 +21,7 @@ class Case:
     data: str
     family: str
     link: str | None = None
+    is_true: bool | None = None  # unknown, for real data
     # A model that is slow to refit takes its bootstrap in smaller batches.
     batches: tuple[int, ...] = (199, 800, 1500, 1500)
 
@@ -44,11 +45,15 @@ CASES = {
     "beetles_logit": Case("Beetles: logit", "beetles", "binomial", "logit"),
     "beetles_cloglog": Case("Beetles: cloglog", "beetles", "binomial", "cloglog"),
     "free_throws": Case("Free throws: binomial", "free_throws", "binomial"),
-    "line": Case("A true line: normal", "line", "normal"),
-    "counts": Case("True Poisson: Poisson", "counts", "poisson"),
-    "clumped_poisson": Case("Clumped: Poisson", "clumped", "poisson"),
+    "line": Case("A true line: normal", "line", "normal", is_true=True),
+    "counts": Case("True Poisson: Poisson", "counts", "poisson", is_true=True),
+    "clumped_poisson": Case("Clumped: Poisson", "clumped", "poisson", is_true=False),
     "clumped_negative_binomial": Case(
-        "Clumped: neg. binomial", "clumped", "negative_binomial", batches=(49, 450, *[500] * 7)
+        "Clumped: neg. binomial",
+        "clumped",
+        "negative_binomial",
+        is_true=True,
+        batches=(49, 450, *[500] * 7),
     ),
 }
 COLUMNS = {
@@ -71,13 +76,17 @@ def bundled(name: str) -> pd.DataFrame:
     return datasets.load(name).rename(columns=COLUMNS[name])
 
 
+def true_mean(name: str, x: np.ndarray) -> np.ndarray:
+    return 2 + 4 * x if name == "line" else np.exp(1.8 + x)
+
+
 def simulated(name: str, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([seed, 1])  # a stream apart from the bootstrap's
     x = np.linspace(0, 1, SIMULATED_ROWS)
-    mean = np.exp(1.8 + x)
+    mean = true_mean(name, x)
     y: np.ndarray
     if name == "line":
-        y = rng.normal(2 + 4 * x).round(1)
+        y = rng.normal(mean).round(1)
     elif name == "counts":
         y = rng.poisson(mean)
     else:

@@ -1,6 +1,9 @@
-"""The widgets of *Check your own data*. Any change to the data or the model clears the report."""
+"""The widgets of *Check your own data*. Any change to the data or the model clears the report.
 
-from collections.abc import Iterator
+No formula can be typed: a formula is code, and `gofkit lecture` asks for no token.
+"""
+
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -9,11 +12,13 @@ import ipywidgets as widgets
 import pandas as pd
 
 from gofkit import datasets
+from gofkit.diagnosis.finding import Remedy
 from gofkit.models import fit
 from gofkit.models.families import FAMILIES
-from gofkit.report import check
+from gofkit.report import Report, check
 from gofkit.tables.read import sheet_names
 from gofkit.widgets import _own_data as work
+from gofkit.widgets._own_data_trail import Trail, follow
 from gofkit.widgets.mechanism.layout import box, button, styled
 from gofkit.widgets.mechanism.markup import render
 
@@ -24,6 +29,7 @@ WELCOME = (
 # A menu left alone has the value "", since for None it would show no label.
 AUTOMATIC, CHOOSE = ("automatic", ""), ("choose…", "")
 ENCODINGS = ["utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030"]
+ROLES = ("trials", "exposure", "weights", "cluster", "order")
 
 
 def menu(name: str, label: str, options: Any = ()) -> Any:
@@ -37,6 +43,8 @@ class Form:
         self.name = ""
         self.reading_said = work.Messages()
         self.is_adjusting = False
+        self.pages: dict[Report, tuple[str, str]] = {}  # each report as HTML, and its downloads
+        self.trail = Trail(self.show_report, self.apply)
         self.widget = self.lay_out()
 
         self.watch([self.upload], self.take_upload)
@@ -44,7 +52,7 @@ class Form:
         self.watch(self.reading.values(), self.read)
         self.watch([self.response], self.offer_predictors)
         self.watch([self.family], self.offer_links)
-        self.watch([self.predictors, self.link, self.trials, self.exposure], lambda: None)
+        self.watch([self.predictors, self.link, *self.roles.values()], lambda: None)
         with self.adjusting():
             self.offer_columns()
 
@@ -64,14 +72,22 @@ class Form:
         self.response = menu("response", "Response")
         predictors = widgets.SelectMultiple(description="Predictors", rows=6)
         self.predictors = styled(predictors, "control-predictors")
-        self.family = menu("family", "Family", _named(*FAMILIES))
+        self.family = menu("family", "Family", [(_family_label(name), name) for name in FAMILIES])
         self.link = menu("link", "Link")
-        self.trials = menu("trials", "Number of trials")
+        self.trials = menu("trials", "Trials")
         self.exposure = menu("exposure", "Exposure")
+        self.weights = menu("weights", "Weights")
+        self.weights.tooltip = "Precision weights: each row's variance is divided by its weight"
+        self.cluster, self.order = menu("cluster", "Cluster"), menu("order", "Order")
+        self.cluster.tooltip = "Each row's group, such as a school, to test independence"
+        self.order.tooltip = "Each row's time, to test independence"
+        self.roles = {role: getattr(self, role) for role in ROLES}
         self.run = styled(button("Check the model", self.check), "run")
         self.run.button_style = "primary"
         self.menus = [self.response, self.predictors, self.family, self.link]
-        self.menus += [self.trials, self.exposure]
+        self.menus += self.roles.values()
+        for short in [self.link, *self.roles.values()]:
+            styled(short, "short")
         self.panel = styled(widgets.HTML(), "panel")
         self.downloads = styled(widgets.HTML(), "downloads")
 
@@ -79,7 +95,7 @@ class Form:
         source = box("source", [self.upload, self.example, *self.reading.values()])
         sides = [
             box("controls", [*self.menus, self.run]),
-            box("right", [self.panel, self.downloads]),
+            box("right", [self.trail.tried, self.panel, self.trail.advice, self.downloads]),
         ]
         return box("own-data", [style, source, box("body", sides)])
 
@@ -154,8 +170,10 @@ class Form:
         """Refill the menus, keeping each choice that this table still allows."""
         columns = [(name, name) for name in self.columns]
         _refill(self.response, [CHOOSE, *columns])
-        _refill(self.trials, [("one in each row", ""), *columns])
-        _refill(self.exposure, [("none", ""), *columns])
+        for role, control in self.roles.items():
+            _refill(control, [("one in each row" if role == "trials" else "none", ""), *columns])
+        self.trail.reports.clear()  # they belong to the last table
+        self.pages.clear()
         self.offer_predictors()
         if not self.link.options:
             self.offer_links()
@@ -172,10 +190,11 @@ class Form:
 
     @property
     def extras(self) -> dict[str, Any]:
-        """The menus, of trials and exposure, that apply to this family and link."""
+        """The menus, of trials, exposure and weights, that apply to this family and link."""
         if FAMILIES[self.family.value].support.has_trials:
             return {"trials": self.trials}
-        return {"exposure": self.exposure} if self.link.value == "log" else {}
+        exposure = {"exposure": self.exposure} if self.link.value == "log" else {}
+        return exposure | {"weights": self.weights}
 
     @property
     def formula(self) -> str:
@@ -188,12 +207,14 @@ class Form:
             control.disabled = not is_idle or self.file is None
         for control in self.menus:
             control.disabled = not is_idle or self.table is None
-        for control in (self.trials, self.exposure):
+        for control in (self.trials, self.exposure, self.weights):
             control.layout.display = None if control in self.extras.values() else "none"
         self.run.disabled = not is_idle or not self.response.value
+        self.trail.enable(is_idle)
 
     def show_table(self, error: str = "") -> None:
         said = self.reading_said
+        self.trail.display(None)
         if self.table is None:
             self.panel.value = work.panel(prompt="" if said.error else WELCOME, error=said.error)
             return
@@ -208,25 +229,47 @@ class Form:
     def check(self) -> None:
         if self.table is None or not self.response.value:
             return
+        extras = {role: each.value or None for role, each in self.extras.items()}
+        options = {"family": self.family.value, "link": self.link.value, **extras}
+        tested: dict[str, Any] = {
+            role: self.roles[role].value or None for role in ("cluster", "order")
+        }
+        self.attempt(
+            f"Testing {self.formula} …",
+            lambda: check(fit(self.formula, self.table, **options), rng=work.SEED, **tested),
+        )
+
+    def apply(self, report: Report, remedy: Remedy) -> None:
+        self.attempt(f"Trying it: {remedy.advice}", lambda: follow(report, remedy))
+
+    def attempt(self, prompt: str, make: Callable[[], Report]) -> None:
+        """Make a report, add it to those tried and show it, or else say what went wrong."""
         self.enable(is_idle=False)
-        self.downloads.value = ""
-        self.panel.value = work.panel(prompt=f"Testing {self.formula} …")
+        self.downloads.value, self.panel.value = "", work.panel(prompt=prompt)
         try:
             with work.messages() as said:
-                extras = {role: each.value or None for role, each in self.extras.items()}
-                options = {"family": self.family.value, "link": self.link.value, **extras}
-                report = check(fit(self.formula, self.table, **options), rng=work.SEED)
+                report = make()
                 if self.file is not None:
                     report = replace(report, source=self.name, read_options=self.read_options)
                 fragment, links = report._repr_html_(), work.download_links(report, self.name)
             if said.error:
                 self.show_table(said.error)
-            else:
-                warnings = [*self.reading_said.warnings, *said.warnings]
-                self.panel.value = work.panel(warnings=warnings, report=fragment)
-                self.downloads.value = links
+                return
+            warnings = [*self.reading_said.warnings, *said.warnings]
+            self.pages[report] = work.panel(warnings=warnings, report=fragment), links
+            self.trail.add(report)
+            self.show_report(report)
         finally:
             self.enable()
+
+    def show_report(self, report: Report) -> None:
+        self.panel.value, self.downloads.value = self.pages[report]
+        self.trail.display(report)
+
+
+def _family_label(name: str) -> str:
+    label = name.replace("zero_", "zero-").replace("_", " ")
+    return label.replace("negative", "neg.") if len(label) > 24 else label
 
 
 def _named(*values: str) -> list[tuple[str, str]]:

@@ -45,11 +45,54 @@ TESTS: dict[str, Test] = {
 }
 
 
+# Each scenario by its flaw, in words that fit a menu. The true models come first.
+CAPTIONS = {
+    "yin_ma_linear": "True linear",
+    "koeneman_1": "True linear, uniform x",
+    "koeneman_6": "True linear, x omitted",
+    "yin_ma_logistic": "True logistic",
+    "yin_ma_poisson": "True Poisson",
+    "surjanovic_null_1": "True Poisson, wide means",
+    "surjanovic_null_2": "True Poisson, mid means",
+    "surjanovic_null_3": "True Poisson, low means",
+    "surjanovic_null_4": "True Poisson, three x",
+    "surjanovic_null_5": "True Poisson, related x",
+    "surjanovic_null_6": "True Poisson, skewed x",
+    "surjanovic_large_model": "True Poisson, many x",
+    "surjanovic_null_1b": "True sqrt link, wide means",
+    "surjanovic_null_2b": "True sqrt link, mid means",
+    "surjanovic_null_3b": "True sqrt link, low means",
+    "presnell_boos_gamma": "True gamma sample",
+    "presnell_boos_leukemia_gamma": "True gamma survival",
+    "presnell_boos_leukemia_lognormal": "True lognormal survival",
+    "yin_ma_linear_square": "Curve: linear, normal x",
+    "katsevich_curved": "Curve: linear, skewed x",
+    "yin_ma_logistic_square": "Curve: logistic",
+    "yin_ma_poisson_square": "Curve: Poisson, normal x",
+    "surjanovic_quadratic": "Curve: Poisson, uniform x",
+    "surjanovic_interaction": "Missing interaction",
+    "koeneman_2": "Missing covariate",
+    "katsevich_confounded": "Missing confounder",
+    "koeneman_3": "Noisy covariate",
+    "surjanovic_sqrt_link": "Wrong link: log for sqrt",
+    "surjanovic_identity_link": "Wrong link: log for identity",
+    "yin_ma_exponential_link": "Wrong link: logistic",
+    "katsevich_heteroskedastic": "Variance: a fan",
+    "koeneman_5": "Variance follows fitted x",
+    "koeneman_4": "Variance follows hidden x",
+    "surjanovic_overdispersion": "Overdispersed counts",
+    "yin_ma_negative_binomial": "Overdispersed low counts",
+    "presnell_boos_free_throws": "Overdispersed successes",
+    "katsevich_non_normal": "Skewed errors",
+    "yin_ma_linear_t": "Heavy tails",
+    "katsevich_outliers": "Outliers",
+    "presnell_boos_leukemia_wrong_family": "Wrong family",
+    "katsevich_correlated": "Correlated errors",
+}
+
+
 def scenario_captions() -> dict[str, str]:
-    """From captions such as ``"Yin: linear square"`` to the names of the scenarios."""
-    captions = {}
-    for source in catalogue.SOURCES:
-        author = source.split("_")[0].title()
-        for name in catalogue.declared("SCENARIOS", [source]):
-            captions[f"{author}:{name.removeprefix(source).replace('_', ' ')}"] = name
-    return captions
+    """From captions to the names of the scenarios. One without a caption goes by its name."""
+    names = catalogue.declared("SCENARIOS", catalogue.SOURCES)
+    others = {name.replace("_", " "): name for name in names if name not in CAPTIONS}
+    return {caption: name for name, caption in CAPTIONS.items()} | others

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.checks.grouping import equal_variance_groups
+from gofkit.checks.grouping import equal_variance_groups, group_sums
 from gofkit.checks.hosmer_lemeshow import group_moments, hosmer_lemeshow_test, quadratic_form
 from gofkit.checks.residual_sums import ratio
 from gofkit.display import format_pvalue
@@ -18,9 +18,11 @@ from gofkit.models import Fits, RegressionModel, fit_arrays
 from gofkit.models.families.links import LINKS
 from gofkit.models.fitting.resampling import evaluate
 from gofkit.plots.hosmer_lemeshow import draw_residuals
-from gofkit.plots.style import INK, ORANGE, RED, SKY
+from gofkit.plots.style import GREEN, INK, RED, SKY
 from gofkit.results import Result
 from gofkit.widgets import Choice, Dashboard, Preset, Slider
+from gofkit.widgets.mechanism.chance import LEVEL, draw_cutoff, luck
+from gofkit.widgets.mechanism.classroom import answer
 
 TRIALS = 20
 SAMPLES = 500
@@ -40,11 +42,16 @@ class Truth:
     def is_poisson(self) -> bool:
         return self.link in ("log", "sqrt")
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    @property
+    def mean(self) -> Array:
+        """The mean count, or the chance of success."""
         link = LINKS[OTHER_LINK[self.link] if self.flaw == "link" else self.link]
         low, high = link.eta(np.array([3, 40] if self.is_poisson else [0.15, 0.9]))
         position = self.x + (0.35 * self.x * (self.x - 1) if self.flaw == "square" else 0)
-        mean = np.tile(link.mean(low + (high - low) * position), (size, 1))
+        return link.mean(low + (high - low) * position)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        mean = np.tile(self.mean, (size, 1))
         if self.is_poisson:
             if self.flaw == "spread":
                 mean *= rng.gamma(12, 1 / 12, mean.shape)
@@ -83,37 +90,59 @@ def draw(
     generalized = hosmer_lemeshow_test(model, groups=groups)
 
     left, *panels = figure.subplots(1, 3, width_ratios=[1.1, 1, 1])
-    figure.subplots_adjust(left=0.08, wspace=0.2)
+    figure.subplots_adjust(left=0.08, bottom=0.19, wspace=0.2)
     draw_residuals(left, generalized.table)
+    draw_truth(left, truth, model, groups)
     left.set(title="One sample", xlabel="group, by fitted value")
     left.locator_params(nbins=5)
     reach = 2.2 * groups + (10 if flaw == "none" else 30)
-    edges = np.linspace(0, max(reach, 1.4 * generalized.statistic), 26)
-    for ax, result in zip(panels, (naive, generalized), strict=True):
-        draw_reference(ax, result, edges, groups)
-    tallies = [ax.text(0.97, 0.92, "", ha="right", transform=ax.transAxes) for ax in panels]
-    bars = [
-        ax.stairs(0 * edges[1:], edges, fill=True, color=colour)
-        for ax, colour in zip(panels, (ORANGE, SKY), strict=True)
-    ]
+    top, results = max(reach, 1.4 * generalized.statistic), (naive, generalized)
+    for ax, result in zip(panels, results, strict=True):
+        draw_reference(ax, result, top, groups)
+    answer(*panels)
 
     rng, found = np.random.default_rng([seed, 0]), np.empty((0, 2, 2))
-    verdict = "The model is right, so 5% is the aim" if flaw == "none" else "The model is wrong"
+    verdict = "The model is right, so 5% should reject" if flaw == "none" else "The model is wrong"
     for size in batches(n * coefficients):
         fits = model.refit(truth.sample(rng, size))
         batch = evaluate(partial(both_tests, groups=groups), fits)
         found = np.concatenate([found, batch[fits.converged].reshape(-1, 2, 2)])
-        rates = (special.chdtrc(found[..., 1], found[..., 0]) <= 0.05).mean(axis=0)
-        for j in range(2):
-            values = np.minimum(found[:, j, 0], edges[-1])  # the last bar collects the far tail
-            bars[j].set_data(np.histogram(values, edges, density=True)[0])
-            tallies[j].set_text(f"rejects {rates[j]:.0%}")
-        yield (
-            f"In this sample (red) the naive p is {format_pvalue(naive.pvalue)} and the "
-            f"generalized p is {format_pvalue(generalized.pvalue)}. {verdict}: of {len(found):,} "
-            f"more samples (bars), the naive test rejects {rates[0]:.1%} and the generalized "
-            f"{rates[1]:.1%}."
+        rates = (special.chdtrc(found[..., 1], found[..., 0]) <= LEVEL).mean(axis=0)
+        for j, ax in enumerate(panels):
+            draw_bars(ax, found[:, j, 0], results[j], top)
+        panels[0].set_ylabel(f"{len(found):,} more samples")
+        remarks = (
+            luck(each.pvalue, flaw == "none", rate, f"the {name} test")
+            for each, rate, name in zip(results, rates, ("naive", "generalized"), strict=True)
         )
+        yield (
+            f"{verdict}. The naive test rejects {rates[0]:.1%} of samples, and the generalized "
+            f"test {rates[1]:.1%}.{max(remarks)}"
+        )
+
+
+def draw_truth(ax: Axes, truth: Truth, model: RegressionModel, groups: int) -> None:
+    """Where each group's bar would end if its responses had no noise."""
+    fits, labels = model.fits, equal_variance_groups(model.fits, groups)
+    errors = truth.mean * (1 if truth.is_poisson else TRIALS) - fits.mean
+    sums, variances = (group_sums(each, labels, groups)[0] for each in (errors, fits.variance))
+    gaps = (sums / np.sqrt(np.where(variances > 0, variances, 1)))[variances > 0]
+    ax.plot(np.arange(len(gaps)) + 1, gaps, "--", color=GREEN, label="truth − fit")
+    reach = 1.15 * max(ax.get_ylim()[1], np.abs(gaps).max())
+    ax.set_ylim(-reach, reach)
+    ax.legend(loc="upper left", borderaxespad=0, handlelength=1.5)
+
+
+def draw_bars(ax: Axes, statistics: Array, result: Result, top: float) -> None:
+    """A histogram, red beyond the cutoff. The last bar collects the far tail."""
+    for old in [*ax.patches]:
+        old.remove()
+    cutoff = special.chdtri(result.df, LEVEL)
+    width = cutoff / max(1, round(25 * cutoff / top))
+    edges = np.arange(top // width + 1) * width
+    heights = np.histogram(np.minimum(statistics, edges[-1]), edges, density=True)[0]
+    ax.stairs(heights, edges, fill=True, color=SKY)
+    ax.stairs(heights * (edges[:-1] > cutoff - width / 2), edges, fill=True, color=RED)
 
 
 def batches(cost: int) -> list[int]:
@@ -122,17 +151,20 @@ def batches(cost: int) -> list[int]:
     return [first, 150 - first, 150, SAMPLES - 300]
 
 
-def draw_reference(ax: Axes, result: Result, edges: Array, groups: int) -> None:
+def draw_reference(ax: Axes, result: Result, top: float, groups: int) -> None:
     """The chi-squared density that the test assumes. The two panels share one scale."""
     assert isinstance(result.df, int)
-    x, half = np.linspace(edges[1] / 4, edges[-1], 120), result.df / 2
+    x, half = np.linspace(top / 100, top, 120), result.df / 2
     density = np.exp((half - 1) * np.log(x / 2) - x / 2 - special.gammaln(half)) / 2
     ax.plot(x, density, color=INK)
-    ax.axvline(result.statistic, ymax=0.85, color=RED, linewidth=3)
-    ax.set(yticks=[], xlim=(0, edges[-1]), ylim=(0, 0.65 / np.sqrt(groups - 2)))
+    draw_cutoff(ax, special.chdtri(result.df, LEVEL))
+    ax.plot(result.statistic, 0, "^", color=INK, markersize=13, clip_on=False)
+    ax.set(yticks=[], xlim=(0, top), ylim=(0, 0.65 / np.sqrt(groups - 2)))
     ax.set_title(f"{result.name.split()[0]} test")
     ax.locator_params("x", nbins=4)
-    ax.set_xlabel(f"statistic, and χ² on {result.df} df")
+    ax.set_xlabel(
+        f"statistic; χ² on {result.df} df\n▲ this one: p = {format_pvalue(result.pvalue)}"
+    )
 
 
 dashboard = Dashboard(
@@ -140,7 +172,8 @@ dashboard = Dashboard(
     summary="Add coefficients, and watch the naive Hosmer-Lemeshow test fall silent.",
     alt=(
         "Three panels: the residual of each group in one sample; and histograms of the naive and "
-        "the generalized statistic over many samples, each against its chi-squared curve."
+        "the generalized statistic over many samples, each against its chi-squared curve "
+        "and its 5% cutoff."
     ),
     controls=[
         Choice(
@@ -148,7 +181,7 @@ dashboard = Dashboard(
             "Fitted model",
             {
                 "Poisson, log link": "log",
-                "Poisson, square-root link": "sqrt",
+                "Poisson, sqrt link": "sqrt",
                 "Binomial, logit link": "logit",
                 "Binomial, cloglog link": "cloglog",
             },

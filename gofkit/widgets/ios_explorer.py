@@ -16,10 +16,13 @@ from gofkit.models import Fits
 from gofkit.models.fitting.resampling import replicate, simulator
 from gofkit.models.model import RegressionModel
 from gofkit.plots.null import draw_simulated
-from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED
+from gofkit.plots.style import BLUE, GREEN, GREY, INK, ORANGE, RED
 from gofkit.results import monte_carlo, strength
 from gofkit.widgets import Choice, Dashboard, Preset, Slider, Toggle, steps
-from gofkit.widgets._ios_cases import AXIS_LABELS, CASES, Case
+from gofkit.widgets._ios_cases import AXIS_LABELS, CASES, Case, true_mean
+from gofkit.widgets.mechanism.chance import LEVEL, draw_cutoff
+from gofkit.widgets.mechanism.classroom import answer
+from gofkit.widgets.mechanism.controls import Values
 from gofkit.widgets.mechanism.drawing import wipe
 
 SHIFTS = steps(-6, 6, 0.5)
@@ -45,6 +48,11 @@ class Start:
         most = self.table["trials"].iloc[self.row] if "trials" in self.table else np.inf
         return float(np.clip(round(value), 0, most))
 
+    def drawn_at(self, shift: float) -> float:
+        """The same as the picture has it, where successes are a share of their trials."""
+        trials = self.table["trials"].iloc[self.row] if "trials" in self.table else 1
+        return round(self.moved(shift) / trials, 2)
+
 
 @lru_cache(maxsize=16)
 def start(case: Case, seed: int, rank: int) -> Start:
@@ -52,6 +60,11 @@ def start(case: Case, seed: int, rank: int) -> Start:
     model = case.fit(table)
     order = np.argsort(-observed_contributions(model, "exact").round(9), kind="stable")
     return Start(table, model, int(order[rank - 1]))
+
+
+def reading(values: Values) -> tuple[str, float]:
+    before = start(CASES[values["case"]], values["seed"], values["rank"])
+    return "Move the red row to", before.drawn_at(0 if values["leave_out"] else values["shift"])
 
 
 def draw(
@@ -66,21 +79,23 @@ def draw(
     model = chosen.fit(table.drop(label)) if leave_out else whole
     terms = pd.Series(observed_contributions(model, method), index=model.index)
     statistic = float(terms.sum())
-    symbol = "IOS" if method == "exact" else "Asymptotic IOS"
+    symbol = "IOS" if method == "exact" else "asymptotic IOS"
 
     left, middle, right = figure.subplots(1, 3, width_ratios=[1.35, 1, 1])
     figure.subplots_adjust(left=0.08, wspace=0.36)
+    place = before.drawn_at(0 if leave_out else shift)
     draw_fits(left, before, table, whole, leave_out)
+    if chosen.is_true is not None:
+        x = table["x"].to_numpy()
+        left.plot(x, true_mean(chosen.data, x), ":", color=GREEN, linewidth=3, label="truth")
+    left.legend(loc="upper right", borderaxespad=0, labelspacing=0.2, handlelength=1.5)
     left.set(xlabel=AXIS_LABELS[chosen.data][0], ylabel=AXIS_LABELS[chosen.data][1])
+    left.set_title(f"Red: row {label}, at {place:g}")
     draw_terms(middle, terms, label)
-
-    if leave_out:
-        opening = f"Row {label} is left out."
-    else:
-        was, now = before.table.loc[label, "y"], table.loc[label, "y"]
-        place = f"at {now:g}" if now == was else f"moved from {was:g} to {now:g}"
-        opening = f"Row {label}, {place}, gives {terms[label] / statistic:.0%} of the total."
-    count = f"{model.n_params} parameter{'s' if model.n_params > 1 else ''}"
+    share = "Contributions" if leave_out else f"Red gives {terms[label] / statistic:.0%}"
+    answer(middle, middle.set_title(share), right)
+    opening = "Without the red row" if leave_out else f"With the red row at {place:g}"
+    is_as_drawn = shift == 0 or leave_out
 
     # One stream through all the batches, so that the last p-value is that of ios_test.
     rng, null = np.random.default_rng(seed), np.empty(0)
@@ -90,13 +105,21 @@ def draw(
         test = monte_carlo(statistic, null)
         pvalue = format_pvalue(test["pvalue"])
         draw_null(right, test["null_distribution"], statistic, pvalue)
-        right.set_xlabel(symbol)
-        failed = f", {test['n_failed']:,} not refitted" if test["n_failed"] else ""
+        right.set_xlabel(f"IOS; {model.n_params} parameter{'s' * (model.n_params > 1)}")
+        failed = f" ({test['n_failed']:,} failed)" if test["n_failed"] else ""
+        right.set_ylabel(f"{len(null):,} resamples{failed}")
         yield (
-            f"{opening} {symbol} is {statistic:.2f} for a model with {count}: "
-            f"{strength(test['pvalue'])} of lack of fit "
-            f"(p = {pvalue} from {len(null):,} resamples{failed})."
+            f"{opening}, {symbol} is {statistic:.2f}: {strength(test['pvalue'])} of lack of fit "
+            f"(p = {pvalue}).{remark(test['pvalue'], chosen.is_true) if is_as_drawn else ''}"
         )
+
+
+def remark(pvalue: float, is_true: bool | None) -> str:
+    if is_true and pvalue <= LEVEL:
+        return " The model is true, so that is a false alarm."
+    if is_true is False and pvalue > LEVEL:
+        return " The model is wrong, so that is bad luck."
+    return ""
 
 
 def draw_fits(
@@ -119,18 +142,14 @@ def draw_fits(
         x, y = y, np.zeros(len(y))
 
     ax.plot(*curves[0], color=BLUE, alpha=0.3 if leave_out else 1, label="fit to all rows")
-    ax.plot(
-        *curves[1], color=ORANGE, linestyle="--", label=f"without row {table.index[before.row]}"
-    )
+    ax.plot(*curves[1], color=ORANGE, linestyle="--", label="without red")
     ax.plot(x[others], y[others], "o", color=INK, alpha=0.55, markersize=6, markeredgewidth=0)
     marker = "x" if leave_out else "o"
     ax.plot(x[before.row], y[before.row], marker, color=RED, markersize=11, markeredgewidth=2.5)
     ax.set_ylim(low - 0.06 * (high - low), high + 0.3 * (high - low))
-    ax.set_title("Data and fit")
     ax.locator_params(nbins=4)
     if "trials" in table:
         ax.set_yticks([0, 0.5, 1])
-    ax.legend(loc="upper right", borderaxespad=0, labelspacing=0.2)
 
 
 def density(model: RegressionModel, fits: Fits, grid: Array) -> Array:
@@ -143,7 +162,7 @@ def density(model: RegressionModel, fits: Fits, grid: Array) -> Array:
 def draw_terms(ax: Axes, terms: pd.Series, label: int) -> None:
     colours = [RED if row == label else GREY for row in terms.index]
     ax.vlines(terms.index, 0, terms, colors=colours, linewidth=min(10, 110 / len(terms)))
-    ax.set(title="Contributions", xlabel="row", ylabel="in sample − out of sample")
+    ax.set(xlabel="row", ylabel="in sample − out of sample")
     ax.set_ylim(0, max(2, 1.08 * terms.max()))
     ax.locator_params(nbins=4)
     ax.locator_params("x", integer=True)
@@ -152,10 +171,12 @@ def draw_terms(ax: Axes, terms: pd.Series, label: int) -> None:
 def draw_null(ax: Axes, null: Array, statistic: float, pvalue: str) -> None:
     wipe(ax)
     draw_simulated(ax, null, statistic)
-    ax.axvline(statistic, color=RED, linewidth=3)
+    draw_cutoff(ax, float(np.quantile(null, 1 - LEVEL)))
+    ax.plot(statistic, 0, "^", color=INK, markersize=13, clip_on=False)
     ax.relim()
     ax.autoscale_view()
-    ax.set(title=f"p = {pvalue}", ylabel="samples from the model", yticks=[])
+    ax.margins(x=0.12)
+    ax.set(title=f"▲ p = {pvalue}", yticks=[], ylim=(0, 1.05 * ax.dataLim.y1))
     ax.locator_params("x", nbins=4)
 
 
@@ -164,12 +185,17 @@ dashboard = Dashboard(
     summary="How much worse is each row predicted when the model is fitted without it?",
     alt=(
         "Three panels: the data, fitted with and without one marked row; each row's contribution "
-        "to IOS; and the observed IOS against its bootstrap distribution."
+        "to IOS; and the observed IOS against its bootstrap distribution and 5% cutoff."
     ),
     controls=[
         Choice("case", "Data and model", {case.caption: name for name, case in CASES.items()}),
         Slider(
-            "shift", "Move the row (SDs)", SHIFTS, default=0, active=lambda v: not v["leave_out"]
+            "shift",
+            "Move the row (SDs)",
+            SHIFTS,
+            default=0,
+            active=lambda v: not v["leave_out"],
+            reading=reading,
         ),
         Slider("rank", "Which row (1 = worst)", range(1, 9)),
         Toggle("leave_out", "Leave the row out"),

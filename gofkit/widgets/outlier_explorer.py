@@ -13,6 +13,7 @@ from gofkit.plots.residual_panels import draw_zero
 from gofkit.plots.style import BLUE, GREEN, GREY, INK, RED
 from gofkit.robust.huber import huber
 from gofkit.widgets import Dashboard, Preset, Slider, steps
+from gofkit.widgets.mechanism.classroom import answer
 
 INTERCEPT, SLOPE = 2.0, 0.5
 FARTHEST_X, FARTHEST_SHIFT = 25, 10
@@ -34,11 +35,11 @@ def draw(figure: Figure, seed: int, *, x: float, shift: float, copies: int, n: i
     draw_influence(right, table, n)
 
     worst = table.iloc[n + table["cooks_distance"].iloc[n:].argmax()]
+    right.set_xlabel(f"leverage (red: {worst['leverage']:.2f})")
+    answer(right, right.set_title(f"Red: Cook's D = {worst['cooks_distance']:.2f}"))
     without, least_squares, robust = (f"{line.iloc[1]:z.2f}".replace("-", "−") for line in lines)
-    subject, them = ("The red point", "it") if copies == 1 else ("The worst red point", "them")
     return (
-        f"{subject} has leverage {worst['leverage']:.2f} and Cook's distance "
-        f"{worst['cooks_distance']:.2f}. The slope is {without} without {them}, {least_squares} by "
+        f"The slope is {without} without the red point{'s' * (copies > 1)}, {least_squares} by "
         f"least squares and {robust} by Huber. {verdict(lines, table['cooks_distance'].max())}"
     )
 
@@ -48,8 +49,12 @@ def verdict(lines: list[pd.Series], distance: float) -> str:
     moved, robust_moved = abs(least_squares - without), abs(robust - without)
     if moved < 0.1 * SLOPE:
         return "The slope hardly moves."
-    outcome = "Huber resists most of the pull." if robust_moved < moved / 2 else "Both are pulled."
-    return outcome + " Yet no distance reaches 1." * bool(distance < 1)
+    outcome = "Both are pulled."
+    if robust_moved < 0.5 * moved:
+        outcome = "Huber resists most of the pull."
+    elif robust_moved < 0.7 * moved:
+        outcome = "Huber resists only some of the pull: how much is the luck of the sample."
+    return outcome + " Yet no Cook's distance reaches one." * bool(distance < 1)
 
 
 def draw_fits(ax: Axes, xs: Array, ys: Array, n: int, lines: list[pd.Series]) -> None:
@@ -57,8 +62,10 @@ def draw_fits(ax: Axes, xs: Array, ys: Array, n: int, lines: list[pd.Series]) ->
     looks = [("without red", GREY, ":"), ("least squares", BLUE, "-"), ("Huber", GREEN, "--")]
     for (intercept, slope), (label, colour, dashes) in zip(lines, looks, strict=True):
         ax.plot(ends, intercept + slope * ends, dashes, color=colour, linewidth=3, label=label)
+    answer(*ax.lines[1:])
+    ax.plot(ends, INTERCEPT + SLOPE * ends, color=INK, linewidth=1, label="truth")
     draw_rows(ax, xs, ys, n)
-    ax.set(xlim=ends, ylim=(-10, 27), xlabel="x", ylabel="y", title="Three fitted lines")
+    ax.set(xlim=ends, ylim=(-10, 27), xlabel="x", ylabel="y", title="Three fits, and the truth")
     ax.set(xticks=[0, 10, 20], yticks=[-10, 0, 10, 20])
     ax.legend(loc="upper left", borderaxespad=0, labelspacing=0.2)
 
@@ -72,7 +79,7 @@ def draw_influence(ax: Axes, table: pd.DataFrame, n: int) -> None:
     draw_zero(ax)
     draw_contours(ax, (0.5, 1), n_coefficients=2)
     draw_rows(ax, table["leverage"].to_numpy(), residuals, n)
-    ax.set(xlabel="leverage", ylabel="standardized residual", title="Influence on least squares")
+    ax.set_ylabel("standardized residual")
     ax.legend(loc="upper right", borderaxespad=0, labelspacing=0.2)
 
 
@@ -86,8 +93,8 @@ dashboard = Dashboard(
     summary="Which points move a fitted line, and when does a robust fit help?",
     alt=(
         "Two panels: a scatter with a movable red point and the lines fitted by least squares, by "
-        "Huber's method and without the point; and each row's residual against its leverage, "
-        "between contours of Cook's distance."
+        "Huber's method and without the point, beside the true line; and each row's residual "
+        "against its leverage, between contours of Cook's distance."
     ),
     controls=[
         Slider("x", "Position along x", range(FARTHEST_X + 1), default=12),

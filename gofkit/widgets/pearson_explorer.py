@@ -20,20 +20,25 @@ from gofkit.checks.bootstrap_pearson import (
 )
 from gofkit.display import format_pvalue
 from gofkit.errors import GofkitError
-from gofkit.models import Model, fit, fit_arrays
+from gofkit.models import Model, RegressionModel, fit, fit_arrays
 from gofkit.plots.bootstrap_pearson import draw_bins
-from gofkit.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY
+from gofkit.plots.style import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY
 from gofkit.studies import Scenario
 from gofkit.studies import yin_ma_designs as designs
 from gofkit.widgets import Choice, Dashboard, Preset, Slider
+from gofkit.widgets.mechanism.chance import LEVEL, draw_cutoff, luck
+from gofkit.widgets.mechanism.classroom import answer
 from gofkit.widgets.mechanism.controls import Values
 from gofkit.widgets.mechanism.drawing import wipe
+
+CURVATURES = {"square": designs.LINEAR_SQUARE.strength or 0, "binary_square": 1}
+SHIFT = -1  # of the U-shaped design's intercept, so that both outcomes are common
 
 
 def u_shaped(n: int, rng: np.random.Generator) -> Model:
     """A curve that the Hosmer-Lemeshow test finds easily. The paper's own is too slight to see."""
-    eta, covariates = designs.predictor(rng.normal(size=n), rng, curvature=1)
-    return fit_arrays(rng.random(n) < special.expit(eta - 1), covariates, family="binomial")
+    eta, covariates = designs.predictor(rng.normal(size=n), rng, CURVATURES["binary_square"])
+    return fit_arrays(rng.random(n) < special.expit(eta + SHIFT), covariates, family="binomial")
 
 
 CASES = {
@@ -70,41 +75,70 @@ def draw(
     plugin = bootstrap_pearson_test(model, bins=bins, method="plugin", rng=seed)
     single = bootstrap_pearson_test(model, bins=bins, rng=np.random.default_rng([seed, resample]))
 
-    left, middle, right = figure.subplots(1, 3, width_ratios=[1, 1, 1.3])
-    figure.subplots_adjust(left=0.08, wspace=0.34)
+    grid = figure.add_gridspec(2, 3, width_ratios=[1, 1.1, 1.15])
+    upper, lower, right, left = map(
+        figure.add_subplot, [*(grid[row, 1] for row in (0, 1)), grid[:, 2], grid[:, 0]]
+    )
+    figure.subplots_adjust(left=0.075, wspace=0.33, hspace=0.42)
+    draw_data(left, model, case)
     tallest = max(each.table["observed"].max() for each in (plugin, single))
     for ax, result, name, colour in [
-        (left, plugin, "Plug-in", ORANGE),
-        (middle, single, "Bootstrap", SKY),
+        (upper, plugin, "Plug-in", ORANGE),
+        (lower, single, "Bootstrap", SKY),
     ]:
         draw_bins(ax, edges, result.table["observed"].to_numpy(), color=colour)
-        ax.set(title=f"{name}: Q = {result.statistic:.1f}", xlabel="fitted cdf")
-        ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+        ax.set(title=f"{name} Q = {result.statistic:.1f}", xlabel="", xticks=[])
         # The axis holds still from one resample to the next, and grows only when it must.
         ax.set_ylim(0, max(2 * model.nobs / bins, 1.05 * tallest))
-        ax.locator_params("y", nbins=4, integer=True)
-    opening = (
-        f"Here the plug-in gives p = {format_pvalue(plugin.pvalue)} and resample {resample} gives "
-        f"p = {format_pvalue(single.pvalue)}."
-    )
+        ax.locator_params("y", nbins=3, integer=True)
+    lower.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+    lower.set_xlabel("fitted cdf")
+    answer(right)
 
-    rng, critical = np.random.default_rng([seed, 0, 1]), special.chdtri(bins - 1, 0.05)
+    rng, critical = np.random.default_rng([seed, 0, 1]), special.chdtri(bins - 1, LEVEL)
     if scenario is None or repeat == "resamples":
         for draws in many_resamples(model, edges, rng):
             draw_resamples(right, draws, single.statistic, critical)
+            is_alarm = bool(scenario and scenario.model_is_true and single.pvalue <= LEVEL)
             yield (
-                f"{opening} Of {len(draws):,} resamples of these same data, "
-                f"{np.mean(draws > critical):.1%} would reject at the 5% level."
+                f"The plug-in gives p = {format_pvalue(plugin.pvalue)}, and this resample gives "
+                f"p = {format_pvalue(single.pvalue)}{', a false alarm' * is_alarm}. Of all "
+                f"resamples of these same data, {np.mean(draws > critical):.1%} would reject."
             )
         return
-    aim = "The model is true, so 5% should." if scenario.model_is_true else "The model is wrong."
+    is_true = bool(scenario.model_is_true)
+    aim = "The model is true, so 5% of data sets should reject" if is_true else "The model is wrong"
     for pairs in many_data_sets(scenario, n, edges, rng):
         draw_quantiles(right, pairs, bins - 1, critical)
         rates = (pairs > critical).mean(axis=0)
         yield (
-            f"{opening} Of {len(pairs):,} new data sets, {rates[0]:.1%} reject with the plug-in "
-            f"and {rates[1]:.1%} with the bootstrap. {aim}"
+            f"{aim}. The plug-in rejects {rates[0]:.1%}, and the bootstrap {rates[1]:.1%}."
+            + luck(single.pvalue, is_true, rates[1], "the bootstrap")
         )
+
+
+def draw_data(ax: Axes, model: Model, case: str) -> None:
+    """The fitted mean beside the true one, averaged over the binary covariate."""
+    assert isinstance(model, RegressionModel)
+    if case == "steam":  # real data have no known truth
+        x = model.fits.mean[0]
+        ax.plot([x.min(), x.max()], [x.min(), x.max()], color=BLUE, label="fit")
+        ax.set(xlabel="fitted value", ylabel="steam used")
+    else:
+        x = model.design.matrix[:, 1]
+        grid = np.linspace(x.min(), x.max(), 60)
+        rows = np.array([[(1, each, coin) for each in grid] for coin in (0, 1)])
+        bend = CURVATURES.get(case, 0) * grid**2 + SHIFT * (case == "binary_square")
+        fitted, true = rows @ model.coefficients.to_numpy(), rows @ designs.COEFFICIENTS + bend
+        mean = model.family.link.mean
+        ax.plot(grid, mean(fitted).mean(axis=0), color=BLUE, linewidth=3, label="fit")
+        ax.plot(grid, mean(true).mean(axis=0), "--", color=GREEN, linewidth=3, label="truth")
+        ax.set(xlabel="x", ylabel="y")
+    ax.plot(x, model.response, "o", color=GREY, alpha=0.6, markersize=5, mew=0, zorder=0)
+    low, high = ax.get_ylim()
+    ax.set(title="Data", ylim=(low, high + 0.2 * (high - low)))
+    ax.locator_params(nbins=4, integer=True)
+    ax.legend(loc="upper left", borderaxespad=0, handlelength=1.5, labelspacing=0.2)
 
 
 def many_resamples(model: Model, edges: Array, rng: np.random.Generator) -> Iterator[Array]:
@@ -142,12 +176,11 @@ def draw_resamples(ax: Axes, draws: Array, chosen: float, critical: float) -> No
     shares = np.histogram(np.minimum(draws, top), edges)[0] / len(draws)
     ax.stairs(shares, edges, fill=True, color=SKY)
     ax.stairs(shares * (edges[:-1] > critical - width / 2), edges, fill=True, color=RED)
-    ax.axvline(critical, color=GREY, linestyle=":", label="5% point")
-    ax.plot(chosen, 0, "^", color=INK, markersize=13, clip_on=False, label="this resample")
-    ax.set(title="Many resamples", xlabel="bootstrap Q", ylabel="share of resamples", yticks=[])
+    draw_cutoff(ax, critical)
+    ax.plot(chosen, 0, "^", color=INK, markersize=13, clip_on=False)
+    ax.set(title=f"{len(draws):,} resamples", xlabel="Q (▲ this resample)", yticks=[])
     ax.set(xlim=(0, edges[-1]), ylim=(0, 1.3 * shares.max()))
     ax.locator_params("x", nbins=4)
-    ax.legend(loc="upper right", borderaxespad=0, frameon=True, edgecolor="none", framealpha=0.9)
 
 
 def draw_quantiles(ax: Axes, pairs: Array, df: int, critical: float) -> None:
@@ -159,8 +192,10 @@ def draw_quantiles(ax: Axes, pairs: Array, df: int, critical: float) -> None:
     ax.plot([0, reach], [0, reach], "--", color=INK, linewidth=1.2)
     ax.plot(reference, single, "o", color=BLUE, markersize=5, label="bootstrap")
     ax.plot(reference, plugin, "+", color=ORANGE, markersize=8, mew=2, label="plug-in")
-    ax.axhline(critical, color=GREY, linestyle=":", label="5% point")
-    ax.set(title="Many data sets", xlabel=f"χ² quantile, {df} df", ylabel="quantile of Q")
+    ax.axhline(critical, color=INK, linestyle=":", linewidth=1.8, label="5% cutoff")
+    ax.set(
+        title=f"{len(pairs):,} data sets", xlabel=f"χ² quantile, {df} df", ylabel="quantile of Q"
+    )
     ax.set(xlim=(0, reach), ylim=(0, max(1.2 * reach, 1.1 * plugin[-1], 1.1 * single[-1])))
     ax.locator_params(nbins=4)
     ax.legend(loc="upper left", borderaxespad=0, handlelength=1, labelspacing=0.2)
@@ -174,8 +209,9 @@ dashboard = Dashboard(
     title="Bootstrap Pearson explorer",
     summary="Estimating parameters shrinks Pearson's Q, and one resample puts the loss back.",
     alt=(
-        "Three panels: the bin counts under the plug-in estimate; the counts under the estimate "
-        "from one resample; and the statistic over many resamples or many data sets."
+        "Four panels: the data, with the fitted mean and any true one; the bin counts under the "
+        "plug-in estimate; the counts under the estimate from one resample; and the statistic over "
+        "many resamples or many data sets, with its 5% cutoff."
     ),
     controls=[
         Choice("case", "Data and model", {caption: key for key, (caption, _) in CASES.items()}),
@@ -184,7 +220,7 @@ dashboard = Dashboard(
         Slider("n", "Rows, n", [50, 100, 150, 250, 500], default=100, active=is_simulated),
         Choice(
             "repeat",
-            "Third panel",
+            "Last panel",
             {"Many resamples": "resamples", "Many data sets": "data"},
             active=is_simulated,
         ),

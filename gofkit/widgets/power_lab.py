@@ -17,6 +17,7 @@ from gofkit.studies import Scenario, catalogue, rejection_rates
 from gofkit.studies.runner import as_table, root_seed, run_chunk
 from gofkit.widgets import Choice, Dashboard, Preset, Slider, Toggle
 from gofkit.widgets._power_choices import TESTS, scenario_captions
+from gofkit.widgets.mechanism.classroom import answer
 from gofkit.widgets.mechanism.controls import Values
 from gofkit.widgets.mechanism.drawing import wipe
 
@@ -46,12 +47,15 @@ def draw(
     here = n if axis == "n" else design.strength
     places = [size if axis == "n" else each.strength for each, size in curve]
 
-    grid = figure.add_gridspec(len(tests), 2, width_ratios=[1.5, 1], top=0.8, wspace=0.1)
+    grid = figure.add_gridspec(len(tests), 2, width_ratios=[1.5, 1])
+    figure.subplots_adjust(top=0.8, wspace=0.1)
     left, panels = (
         figure.add_subplot(grid[:, 0]),
         [figure.add_subplot(grid[row, 1]) for row in range(len(tests))],
     )
-    figure.text(0.012, 0.98, textwrap.fill(design.description, 88, max_lines=2), va="top")
+    figure.suptitle(textwrap.fill(design.description, 76, max_lines=2), x=0.012, ha="left", size=13)
+    answer(left, *panels)
+    rows = " at each n" if axis == "n" else f" of {n} rows"
 
     # The marked point goes first in each round, so its histograms are never behind.
     curve.sort(key=lambda point: point != (design, n))
@@ -60,10 +64,12 @@ def draw(
         draw_curves(left, rates, axis, places, here, design)
         if all(each.model_is_true for each, _ in curve):  # sizes need a closer look than powers
             left.set_ylim(0, np.fmax(0.25, rates["ci_high"].max()))
+        count = rates.loc[rates[axis] == here, "n_simulations"].iloc[0]
+        left.set_title(f"{count:,} data set{'s' * int(count > 1)}{rows}", pad=9)
         marked = runs[runs[axis] == here]
         for index, (ax, test) in enumerate(zip(panels, tests, strict=True)):
             draw_pvalues(ax, marked[marked["test"] == test], index, len(tests))
-        yield describe(rates[rates[axis] == here], design, n)
+        yield describe(rates[rates[axis] == here], design)
 
 
 def lay_out(
@@ -120,7 +126,10 @@ def draw_curves(
     ax.axvline(here, color=GREY, linestyle=":", zorder=0)
     marked = rates[rates[axis] == here]
     ax.vlines(marked[axis], marked["ci_low"], marked["ci_high"], PALETTE[: len(marked)], alpha=0.6)
-    ax.set_title("Rejections at 5%, with 95% intervals", pad=9)
+    ax.set_ylabel("share rejected, with interval")
+    ax.text(
+        1, 0.055, "5%", ha="right", va="bottom", size="small", transform=ax.get_yaxis_transform()
+    )
     ax.locator_params("y", nbins=5)
 
 
@@ -136,26 +145,35 @@ def draw_pvalues(ax: Axes, runs: pd.DataFrame, index: int, count: int) -> None:
         reason = textwrap.fill(cause, 42, max_lines=lines, placeholder=" …")
         ax.text(0.02, 0.5, reason, size=11, color=INK, va="center", transform=ax.transAxes)
     ax.set_title(f"{SYMBOLS[index]} {runs['test'].iloc[0]}", color=PALETTE[index])
-    ax.set(xlabel="p-values at the dotted line" * last, ylabel="", xlim=(0, 1), yticks=[])
+    ax.set(xlabel="p-values (dark: below 5%)" * last, ylabel="", xlim=(0, 1), yticks=[])
     ax.set_xticks([0, 0.5, 1] if last else [], ["0", "0.5", "1"] if last else [])
 
 
-def describe(rates: pd.DataFrame, design: Scenario, n: int) -> str:
+def describe(rates: pd.DataFrame, design: Scenario) -> str:
     """The rates at the marked point, and whether they are sizes or powers."""
     parts = []
     for row in rates.to_dict("records"):
         if row["n_failed"] == row["n_simulations"]:
             parts.append(f"{row['test']} no result")
         else:
-            failed = f" ({row['n_failed']:,} failed)" if row["n_failed"] else ""
+            failed = " (some failed)" if row["n_failed"] else ""
             parts.append(f"{row['test']} {row['rejection_rate']:.0%}{failed}")
-    count = rates["n_simulations"].iloc[0]
-    place = f"n = {n}" + ("" if design.strength is None else f" and strength {design.strength:g}")
-    reading = "true, so 5% should reject" if design.model_is_true else "wrong, so more is better"
-    return (
-        f"At {place} the model is {reading}. "
-        f"In {count:,} data set{'s' * int(count > 1)}: {', '.join(parts)}."
-    )
+    aim = "true, so few should reject" if design.model_is_true else "wrong, so more is better"
+    chance = " Chance can explain the excess." * is_excess_by_chance(rates, design)
+    return f"At the dotted line the model is {aim}: {', '.join(parts)}.{chance}"
+
+
+def is_excess_by_chance(rates: pd.DataFrame, design: Scenario) -> bool:
+    """Whether a true model is rejected too often, but by no more than the intervals allow."""
+    high = rates[rates["rejection_rate"] > 0.075]
+    return bool(design.model_is_true and len(high) and (high["ci_low"] <= 0.05).all())
+
+
+def reading(values: Values) -> tuple[str, object]:
+    """The strength at a step, as the horizontal axis has it."""
+    design = catalogue.scenario(values["scenario"])
+    marked = lay_out(design, values["n"], values["position"], against_n=False)[2][0]
+    return "Strength", "fixed" if marked.strength is None else marked.strength
 
 
 def has_strengths(values: Values) -> bool:
@@ -181,7 +199,7 @@ dashboard = Dashboard(
         Choice("second", "Second test", OPTIONAL_TESTS, default="Bootstrap Pearson"),
         Choice("third", "Third test", OPTIONAL_TESTS, default="Breusch-Pagan"),
         Slider("n", "Rows, n", SIZES, default=100, active=has_sizes),
-        Slider("position", "Strength, in steps", POSITIONS, default=4, active=has_strengths),
+        Slider("position", "Strength", POSITIONS, default=4, active=has_strengths, reading=reading),
         Slider("n_simulations", "Data sets", [20, 50, 200, 1000], default=200),
         Toggle("against_n", "Curve against n", active=lambda v: has_sizes(v) and has_strengths(v)),
     ],

@@ -25,6 +25,12 @@ OVERFLOW = """() => {
     return [Math.max(root.scrollWidth, box.right) - innerWidth,
             Math.max(root.scrollHeight, box.bottom) - innerHeight];
 }"""
+CLIPPED = """() => [...document.querySelectorAll('.gofkit-controls select')].flatMap(menu => {
+    const pen = document.createElement('canvas').getContext('2d');
+    pen.font = getComputedStyle(menu).font;
+    const captions = menu.clientWidth ? [...menu.options].map(option => option.text) : [];
+    return captions.filter(text => pen.measureText(text).width > menu.clientWidth - 25);
+})"""
 
 
 @contextmanager
@@ -120,7 +126,13 @@ def test_dashboard_in_voila(name, page, gallery):
                 page.get_by_role("button", name=preset.label, exact=True).click()
             expect(page.locator(".gofkit-point")).to_have_text(preset.point, timeout=PATIENCE)
             assert max(page.evaluate(OVERFLOW)) <= 0, preset.label
+        for switch in ("Large type", "Hide the answer"):
+            assert max(page.evaluate(OVERFLOW)) <= 0
+            with picture_changes(page):
+                page.get_by_role("button", name=switch).click()
+        expect(page.locator(".gofkit-sentence")).to_contain_text("What do you expect")
     assert max(page.evaluate(OVERFLOW)) <= 0
+    assert page.evaluate(CLIPPED) == []
     assert page.external_requests == page.console_errors == []
     page.get_by_role("link", name="All dashboards").click()
     page.wait_for_url(gallery, wait_until="commit")
@@ -134,10 +146,11 @@ def test_dashboard_in_jupyterlab(page, tmp_path, monkeypatch):
         page.get_by_text("Python 3 (gofkit) | Idle").wait_for()
         page.locator(".jp-CodeCell .cm-content").press("Control+Enter")
         sentence = page.locator(".gofkit-sentence")
-        expect(sentence).to_contain_text(re.compile(r"IOS is 3\.60.*3,999"), timeout=PATIENCE)
+        expect(sentence).to_contain_text("at 31, IOS is 3.60", timeout=PATIENCE)
+        expect(page.locator(".gofkit-stop")).to_be_hidden(timeout=PATIENCE)  # it ran to its end
         with picture_changes(page):
             nudge_first_slider(page, gk.widgets.ios_explorer)
-        expect(sentence).to_contain_text("moved from 31")
+        expect(sentence).not_to_contain_text("at 31,")
         assert page.external_requests == []
         page.close()
 
@@ -153,5 +166,9 @@ def test_static_sliders_work_apart_by_keyboard_on_a_phone(page, tmp_path):
         expect(slider.locator("img:visible")).to_have_attribute("src", frame.address)
         expect(slider.locator("p:visible")).to_have_text(frame.sentence)
         expect(slider.locator("output")).to_have_text(frame.caption)
+        strips = [each.bounding_box() for each in slider.locator(".gofkit-strips > :visible").all()]
+        assert len(strips) == 3
+        assert all(each["height"] >= frames.height / 2 for each in strips)
+        assert all(each["x"] + each["width"] <= 360 for each in strips)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.external_requests == page.console_errors == []

@@ -67,7 +67,12 @@ def test_upload_choose_read_and_download(page, address):
     assert download.value.suggested_filename.endswith("-report.json")
     assert MARKUP in json.dumps(json.loads(download.value.path().read_bytes()))
 
-    choose(page, "family", "negative_binomial")
+    page.get_by_role("button", name="Apply").first.click()
+    expect(page.locator(".gofkit-summary")).to_have_count(2, timeout=PATIENCE)
+    shows(page, "chosen by looking at these data")
+    expect(page.locator(".gofkit-summary").last).to_contain_text(f"Fälle ~ `{MARKUP}`")
+
+    choose(page, "family", "negative binomial")
     shows(page, "150 rows and 2 columns")
     assert page.locator(".gofkit-report, .gofkit-downloads a").count() == 0
 

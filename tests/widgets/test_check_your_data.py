@@ -8,10 +8,12 @@ from functools import partial
 from pathlib import Path
 
 import ipywidgets
+import numpy as np
 import pandas as pd
 import pytest
 
 import gofkit as gk
+from gofkit.models.families import FAMILIES
 from gofkit.widgets import _own_data, _own_data_form
 
 STEAM = gk.datasets.load("steam")[["steam", "temperature", "wind"]]
@@ -86,6 +88,62 @@ def test_every_change_clears_the_report(form, monkeypatch):
     form.run.click()
     assert "give the trials" in form.panel.value
     assert not form.run.disabled
+
+
+def press(rows, place):
+    rows.children[place].children[0].click()
+
+
+def test_the_first_examples_advice_is_followed_and_both_models_stay(form, monkeypatch):
+    monkeypatch.setattr(_own_data_form, "check", partial(gk.check, n_resamples=399))
+    form.example.value = _own_data.EXAMPLES["Steam use"]
+    form.run.click()
+    first_page = form.panel.value
+    press(form.trail.advice, 0)
+    first, second = form.trail.reports
+    assert second.model.formula == f"{first.model.formula} + I(operating_days**2)"
+    assert first.findings and not second.findings
+    assert "chosen by looking at these data" in form.panel.value
+    assert f"AIC {second.model.aic:.1f}" in form.trail.tried.children[1].children[1].value
+    assert form.trail.advice.children == ()
+
+    press(form.trail.tried, 0)
+    assert form.panel.value == first_page
+    press(form.trail.advice, 1)  # another scale for the response
+    assert "AIC: n/a" in form.trail.tried.children[2].children[1].value
+    form.family.value = "gamma"
+    assert (len(form.trail.tried.children), form.trail.advice.children) == (3, ())
+    form.example.value = _own_data.EXAMPLES["Beetle deaths"]
+    assert form.trail.tried.children == ()
+
+
+def test_weights_cluster_and_order_reach_the_check_and_its_remedy(form, monkeypatch):
+    monkeypatch.setattr(gk.Report, "_repr_html_", lambda _: "gofkit-report")
+    monkeypatch.setattr(_own_data, "DOWNLOADS", {})
+    rng = np.random.default_rng(1)
+    school, x = np.repeat(np.arange(12), 5), rng.normal(size=60)
+    y = x + 2 * rng.normal(size=12)[school] + rng.normal(size=60)
+    table = pd.DataFrame(
+        {"y": y, "x": x, "<b>school": school, "day": range(60), "w": 1 + school % 2}
+    )
+    send(form, table.to_csv(index=False))
+    form.response.value, form.predictors.value = "y", ["x"]
+    form.weights.value, form.order.value = "w", "day"
+    form.run.click()
+    form.weights.value, form.order.value, form.cluster.value = "", "", "<b>school"
+    form.run.click()
+    form.run.click()  # the same check is listed once
+    weighted, clustered = form.trail.reports
+    assert (weighted.model.extras, weighted.structure.asked) == ({"weights": "w"}, {"order": "day"})
+    assert clustered.causes[0].aspect == "dependence"
+    press(form.trail.advice, 0)
+    assert "(1 | `<b>school`)" in form.trail.reports[2].model.title
+    assert "<b>" not in form.trail.tried.children[2].children[1].value
+
+
+def test_every_family_is_offered_and_no_formula_can_be_typed(form):
+    assert [name for _, name in form.family.options] == list(FAMILIES)
+    assert not any(isinstance(each, ipywidgets.Text | ipywidgets.Textarea) for each in form.menus)
 
 
 def test_a_file_that_cannot_be_read_leaves_nothing_of_the_last_one(form):

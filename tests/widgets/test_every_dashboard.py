@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 LONGEST_SENTENCE = 240  # three lines on a projector
 LONGEST_MENU = 15
+NUMBER = re.compile(r"(?<![\w.])\d[\d,.]*(?:e-\d+)?(?!\w)")  # but not HC3 or 2n
 
 
 def corners(controls):
@@ -50,6 +51,7 @@ def assert_readable(picture):
     assert not re.search(r"\b(nan|inf)\b", picture.sentence)
     if not picture.refused:
         assert len(picture.sentence) <= LONGEST_SENTENCE
+        assert len(NUMBER.findall(picture.sentence)) <= 3, picture.sentence
         panels = [axes for axes in picture.figure.axes if axes.axison]
         assert panels
         assert all(axes.has_data() or axes.texts for axes in panels)

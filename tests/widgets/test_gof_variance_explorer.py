@@ -22,7 +22,7 @@ def test_agrees_with_the_test_on_the_papers_design(calibration, options):
     result = gk.bootstrap_gof_test(model, rng=rng, **options)
     picture = explorer.picture(flaw="hidden_variance", n=100, calibration=calibration, seed=3)
     assert f"Var[GOF] is {result.statistic:,.0f}," in picture.sentence
-    assert "{:,.0f} to {:,.0f}".format(*result.interval) in picture.sentence
+    assert picture.figure.axes[2].lines[0].get_xdata() == pytest.approx(result.interval)
 
 
 @pytest.mark.parametrize(

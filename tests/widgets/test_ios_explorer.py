@@ -12,7 +12,7 @@ explorer = gk.widgets.ios_explorer
 
 def figures(**settings):
     sentence = explorer.picture(**settings).sentence
-    statistic, pvalue = re.search(r"IOS is ([\d.]+) .*p = ([\d.]+)", sentence).groups()
+    statistic, pvalue = re.search(r"IOS is ([\d.]+): .*p = ([\d.]+)", sentence).groups()
     return float(statistic), float(pvalue)
 
 
@@ -39,9 +39,18 @@ def test_curves_are_densities(family):
         assert np.trapezoid(height, x) == pytest.approx(1, abs=0.03)
 
 
+def test_the_slider_and_the_sentence_name_the_point_that_is_drawn():
+    settings = explorer.settings(case="beetles_logit", shift=-2)
+    picture = next(explorer.pictures(**settings))
+    (height,) = picture.figure.axes[0].lines[-1].get_ydata()
+    _, caption = explorer.controls[1].shown(settings | {"seed": 1})
+    assert float(caption) == round(height, 2)
+    assert f"red row at {caption}," in picture.sentence
+
+
 def test_presets_make_their_points():
     assert figures(preset="A true model")[1] > 0.1
-    assert "gives 48% of the total" in explorer.picture(preset="One wild storm").sentence
+    assert next(explorer.pictures()).figure.axes[1].get_title("left") == "Red gives 48%"
     assert figures(preset="Without it")[1] > 0.05
     assert figures(preset="Too much spread", leave_out=True)[1] < 0.01
     logit, cloglog = figures(preset="A doubtful link"), figures(case="beetles_cloglog")

@@ -12,6 +12,8 @@ from PIL import Image
 
 import gofkit as gk
 from gofkit.widgets import Choice, Dashboard, Page, Preset, Slider, Toggle, steps
+from gofkit.widgets.mechanism.classroom import answer, enlarge
+from gofkit.widgets.mechanism.drawing import final_picture
 from gofkit.widgets.mechanism.live import Live
 
 
@@ -171,6 +173,47 @@ async def test_preset_new_sample_and_reset(live, shown):
     reset.click()
     await settled(live)
     assert (sentence(live), live.point.value) == ("size 5, seed 1, step 3", "It counts.")
+
+
+@live_test
+async def test_the_answer_stays_hidden_until_it_is_asked_for(live, shown):
+    live.hide.value = True
+    live.presets[0].click()
+    await settled(live)
+    assert not any("size" in each for each in shown)
+    assert "Big" not in live.point.value
+    live.hide.value = False
+    await settled(live)
+    assert (sentence(live), live.point.value) == ("size 9, seed 1, step 3", "Big is &lt;big&gt;.")
+
+
+def quiz(pvalue, height):
+    def draw(figure):
+        question, solution = figure.subplots(1, 2)
+        question.set_title(f"p = {pvalue}")
+        solution.plot([0, 1], [0, height])
+        solution.set_ylim(0, 1)
+        answer(solution)
+        return "So it is."
+
+    return final_picture(draw)
+
+
+def test_a_hidden_picture_tells_nothing_of_the_answer_and_comes_back():
+    one, other = quiz("0.01", 0.2), quiz("3.1e-05", 0.9)
+    before = one.png()
+    assert one.png(hide_answer=True) == other.png(hide_answer=True)
+    assert one.png() == before != other.png()
+
+
+def test_large_type_is_larger_on_as_many_pixels():
+    picture = quiz("0.01", 0.2)
+    widths = []
+    for change in (lambda figure: None, enlarge, enlarge):
+        change(picture.figure)
+        assert Image.open(io.BytesIO(picture.png())).size == (960, 460)
+        widths.append(picture.figure.axes[0].get_xticklabels()[0].get_window_extent().width)
+    assert widths[2] == widths[1] > 1.15 * widths[0]
 
 
 @live_test

@@ -32,7 +32,7 @@ def test_the_finished_picture_is_the_power_study_with_the_same_seed():
 def test_the_first_picture_waits_for_only_one_data_set():
     picture = next(lab.pictures(position=1))
     assert "model is true" in picture.sentence
-    assert "In 1 data set:" in picture.sentence
+    assert picture.figure.axes[0].get_title("left") == "1 data set of 100 rows"
     assert not picture.final
 
 

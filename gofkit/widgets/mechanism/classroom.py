@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -45,7 +46,7 @@ def answer_hidden(figure: Figure) -> Iterator[None]:
 
 def enlarge(figure: Figure) -> None:
     """Make all type and lines a quarter larger, and let the panels shrink to make room."""
-    pixels = figure.bbox.size.round()
+    pixels = np.round(figure.bbox.size)
     figure.set_dpi(ENLARGED_DPI)
     figure.set_size_inches(*(pixels + 0.01) / ENLARGED_DPI)
-    figure.set_layout_engine("constrained", h_pad=0.02, w_pad=0.02)
+    figure.set_layout_engine("constrained", h_pad=0.03, w_pad=0.04)

@@ -42,9 +42,9 @@ class Frames:
         return "\n".join(f"{self.label} = {each.caption}: {each.sentence}" for each in self.frames)
 
     def _repr_html_(self) -> str:
-        return render(
-            "frames.html", strips=list(pairwise([0, *self.cuts, self.width])), **vars(self)
-        )
+        strips = list(pairwise([0, *self.cuts, self.width]))
+        widest = max(right - left for left, right in strips)
+        return render("frames.html", strips=strips, widest=widest, **vars(self))
 
 
 def slider(
