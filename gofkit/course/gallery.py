@@ -13,10 +13,12 @@ from voila.app import Voila
 from gofkit import widgets
 from gofkit.course.serve import LARGEST_UPLOAD
 
-# In the order of the book. Any other dashboard comes after these.
+# Run a test, and then in the order of the book. Any other dashboard comes after these.
 FIRST = (
+    "run_a_test",
     "misspecification_lab",
     "outlier_explorer",
+    "resampling_explorer",
     "gof_variance_explorer",
     "pearson_explorer",
     "grouping_explorer",
