@@ -92,7 +92,8 @@ def draw(
     left, *panels = figure.subplots(1, 3, width_ratios=[1.1, 1, 1])
     figure.subplots_adjust(left=0.08, bottom=0.19, wspace=0.2)
     draw_residuals(left, generalized.table)
-    draw_truth(left, truth, model, groups)
+    if flaw in ("link", "square"):
+        draw_truth(left, truth, model, groups)
     left.set(title="One sample", xlabel="group, by fitted value")
     left.locator_params(nbins=5)
     reach = 2.2 * groups + (10 if flaw == "none" else 30)
@@ -122,7 +123,7 @@ def draw(
 
 
 def draw_truth(ax: Axes, truth: Truth, model: RegressionModel, groups: int) -> None:
-    """Where each group's bar would end if its responses had no noise."""
+    """The gap between each group's true and fitted totals, on the scale of the bars."""
     fits, labels = model.fits, equal_variance_groups(model.fits, groups)
     errors = truth.mean * (1 if truth.is_poisson else TRIALS) - fits.mean
     sums, variances = (group_sums(each, labels, groups)[0] for each in (errors, fits.variance))
