@@ -84,7 +84,7 @@ def studies() -> list[Study]:
         return Cell(scenario, {names: partial(events, world=world)}, n=n, n_simulations=count)
 
     def planted(scenario: Scenario, n: int, **structure: Any) -> Cell:
-        return Cell(scenario, {FLAWS: partial(confirmed, **structure)}, n=n, n_simulations=150)
+        return Cell(scenario, {FLAWS: partial(confirmed, **structure)}, n=n, n_simulations=100)
 
     sizes = {"normal": 60, "poisson": 150, "logistic": 300}
     usual = [planted(Scenario(k, partial(usual_model, kind=k)), n) for k, n in sizes.items()]
@@ -94,7 +94,7 @@ def studies() -> list[Study]:
         Study(
             "mending",
             "Coverage after mending",
-            [cell(w, COVERED, covered, n, 200) for w in MENDED for n in (50, 200)],
+            [cell(w, COVERED, covered, 100, 200) for w in MENDED],
         ),
         Study(
             "sensitivity",

@@ -28,7 +28,9 @@ class Wording(Diagnosis):
     @property
     def notes(self) -> tuple[str, ...]:
         steps = " ".join(f"({place}) {each}" for place, each in enumerate(self.history, 1))
-        mended = [f"This model came from gofkit's mend: {steps} {SELECTED}"] if steps else []
+        mended = (
+            [f"This model came from following gofkit's advice: {steps} {SELECTED}"] if steps else []
+        )
         return (*super().notes, *mended)
 
     @property

@@ -30,6 +30,7 @@ from gofkit.models.formulas.syntax import split
 
 ROWS_FOR_EACH_KNOT = 10
 MOST_LEVELS = 12  # of a number that is to be taken as a factor
+SELDOM_USED = {"inverse", "sqrt", "cauchit"}  # links
 CUTS, CUTS_COUNT_AS = 80, 20
 PLAIN_LEVEL = re.compile(r"[\w .-]+")  # any other text is kept out of formulas
 of_mean = partial(Cure, ("mean",))
@@ -230,6 +231,7 @@ def _links(case: Case) -> Iterator[Cure]:
     if case.model.likelihood.offset is not None:  # it belongs to the present link's scale
         return
     links = [link for link in case.family.links[:4] if link != case.family.link.name]
+    usual = USUAL if case.family.has_trials else LESS_USUAL / 2
     for link in links:
         yield of_mean(
             "a wrong link",
@@ -237,6 +239,6 @@ def _links(case: Case) -> Iterator[Cure]:
             replace(case.specification, link=link),
             headline="The mean has the wrong shape",
             test=Link.name,
-            searched=len(links),
-            oddness=LAST_RESORT if link in ("inverse", "sqrt", "cauchit") else LESS_USUAL / 2,
+            searched=max(len(set(links) - SELDOM_USED), 1),
+            oddness=LAST_RESORT if link in SELDOM_USED else usual,
         )
