@@ -6,3 +6,6 @@ def pytest_collectstart(collector):
     if hasattr(collector, "sanitize_patterns"):
         collector.sanitize_patterns[r"data:image/png;base64,[\w+/=]+"] = "PICTURE"
         collector.sanitize_patterns[r"Made with gofkit [^<]*"] = "VERSIONS"
+        # Where a slider's picture is cut into panels for a phone depends on its pixels.
+        collector.sanitize_patterns[r'<span style="flex: [^"]*">'] = "PANEL"
+        collector.sanitize_patterns[r"(gofkit-widest-|@container \(max-width: )\d+"] = "WIDTH"

@@ -31,7 +31,7 @@ def findings_of(outcome: Outcome, traced: Trace, adviser: Adviser | None) -> tup
             if by == cause.aspect and aspect in outcome.flagged
         ]
         if cause.aspect not in outcome.flagged:  # it was found through its symptoms
-            cause = replace(cause, tests=sum((each.tests for each in symptoms), ()))
+            cause = replace(cause, tests=sum((each.tests for each in symptoms), ()) or cause.tests)
         families.append([cause, *symptoms])
     families.sort(key=lambda family: all(each.effect.grade == "trivial" for each in family))
     return tuple(finding for family in families for finding in family)

@@ -88,7 +88,7 @@ SCENARIOS = [
     Scenario(
         "koeneman_6",
         omitted_normal,
-        description="As koeneman_2, but the omitted covariate is normal, so the errors still are.",
+        description="The model leaves out a covariate that is normal, so the errors still are.",
         # Given x1 alone, y is exactly normal with a linear mean and a constant variance.
         model_is_true=True,
     ),
