@@ -1,4 +1,7 @@
-"""Run notebooks in place and store clean outputs: python tools/execute.py NOTEBOOK..."""
+"""Run notebooks in place and store clean outputs: python tools/execute.py [--no-run] NOTEBOOK...
+
+With --no-run the stored outputs stay, which is enough after a change to Markdown or metadata.
+"""
 
 import hashlib
 import os
@@ -16,12 +19,58 @@ METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
-CELL_METADATA = ("tags", "alt")
+CELL_METADATA = ("tags", "alt", "slideshow", "jupyter")
+# RISE adds its `overlay` to the page as it is, so a lecture needs no stylesheet beside it.
+# Sizes are in rem, and 1rem is 20px at 1280 x 720, so that a slide looks alike on any screen.
+LECTURE_STYLE = """
+html { font-size: min(100vw / 64, 100vh / 36); }
+#main .slides { font-size: 1rem; padding: 0; overflow: hidden; --jp-code-font-size: 1rem;
+  --jp-content-font-size1: 1.45rem; --jp-content-line-height: 1.35; }
+#main .slides > section > section { box-sizing: border-box; padding: 1.3rem 3rem 0; }
+#main .jp-Cell { padding: 0; background: none; box-shadow: none; }
+#main :is(.jp-Collapser, .jp-InputPrompt, .jp-OutputPrompt, .jp-OutputArea-promptOverlay,
+  .jp-Placeholder, .jp-InternalAnchorLink, .jp-collapseHeadingButton, .jp-cell-toolbar,
+  .jp-Notebook-footer) { display: none; }
+#main .jp-RenderedHTMLCommon { padding: 0; }
+#main :is(h1, h2) { font: 700 2.05rem/1.15 Charter, Cambria, Georgia, serif; color: #00629b;
+  margin: 0 0 0.9rem; text-transform: none; }
+#main h1 { font-size: 3.2rem; margin: 8rem 0 2rem; }
+#main section:has(> .jp-CodeCell:not(.reveal-skip), > .fragment) h1 { font-size: 2.5rem;
+  margin: 0 0 0.7rem; }
+#main .jp-RenderedMarkdown :is(p, li) { margin: 0 0 0.7rem; line-height: 1.35; }
+#main .jp-RenderedMarkdown :is(ul, ol) { display: block; margin: 1.2rem 0; }
+#main mjx-container[display] { margin: 1.2rem 0; }
+#main .jp-RenderedHTMLCommon table { font-size: 1.15rem; margin: 0.6rem auto; table-layout: auto; }
+#main .jp-RenderedHTMLCommon :is(th, td) { padding: 0.3em 0.8em; }
+#main .jp-RenderedMarkdown table { font-size: 1.3rem; margin: 1.2rem auto; }
+#main .jp-RenderedMarkdown :is(th, td):not([align]) { text-align: left; }
+#main .jp-RenderedText pre { font-size: 1.25rem; line-height: 1.3; margin: 0.6rem 0; }
+#main .jp-RenderedHTML { font-size: 1.15rem; }
+#main .jp-RenderedImage img { width: 100%; height: 25rem; object-fit: contain; margin: 0; }
+#main .gofkit-frames { width: 100%; padding: 0; }
+#main .gofkit-frames img { width: 100%; height: 21rem; object-fit: contain; margin: 0; }
+#main .gofkit-frames p { margin: 0.3rem 0 0; }
+#main .gofkit-result { font-size: 1.15rem; }
+#main details { font-size: 1.2rem; margin: 0.4rem 0; padding: 0.35rem 0.8rem;
+  border: 1px solid #b5c3cf; border-radius: 0.3rem; background: #f2f7fb; }
+#main summary { cursor: pointer; }
+#main details p { font-size: 1.05rem; margin: 0.3rem 0 0; }
+#main .slide-number { font-size: 0.8rem; right: 0.6rem; bottom: 0.5rem; }
+"""
+RISE = {
+    "auto_select": "none",
+    "center": False,
+    "controls": False,
+    "margin": 0,
+    "overlay": f"<style>{' '.join(LECTURE_STYLE.split())}</style>",
+    "slideNumber": "c/t",
+    "transition": "none",
+}
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 MACHINE_PATH = re.compile(r"(?<![\w./])/(?:home|Users|root|tmp|work)/\w|\b[A-Z]:\\+Users\\")
 
 
-def execute(path: Path) -> list[str]:
+def execute(path: Path, run: bool = True) -> list[str]:
     """Run one notebook, store it, and return what is wrong with it."""
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(
@@ -33,7 +82,8 @@ def execute(path: Path) -> list[str]:
         resources={"metadata": {"path": path.parent}},
     )
     try:
-        client.execute()
+        if run:
+            client.execute()
     except CellExecutionError as error:
         return [f"not stored, because a cell failed.\n{error}"]
     problems = list(find_problems(notebook))
@@ -45,6 +95,8 @@ def execute(path: Path) -> list[str]:
 def clean(notebook: NotebookNode) -> None:
     """Drop all that depends on the machine or the moment."""
     notebook.metadata = nbformat.from_dict(METADATA)
+    if any("slideshow" in cell.metadata for cell in notebook.cells):
+        notebook.metadata["rise"] = RISE
     notebook.nbformat_minor = 5
     sources: list[str] = []
     for cell in notebook.cells:
@@ -80,12 +132,13 @@ def find_problems(notebook: NotebookNode) -> Iterator[str]:
                 yield f"{where} shows a path or a memory address: {text[:200]}"
 
 
-def main(names: list[str]) -> int:
+def main(arguments: list[str]) -> int:
+    names = [name for name in arguments if name != "--no-run"]
     os.environ["GOFKIT_PROGRESS"] = "0"
     os.environ.pop("MPLBACKEND", None)
     failed = False
     for name in names:
-        problems = execute(Path(name))
+        problems = execute(Path(name), run="--no-run" not in arguments)
         print(f"{name}: " + ("\n  ".join(["", *problems]) if problems else "stored"))
         failed |= bool(problems)
     return int(failed)
