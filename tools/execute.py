@@ -32,23 +32,29 @@ html { font-size: min(100vw / 64, 100vh / 36); }
   .jp-Placeholder, .jp-InternalAnchorLink, .jp-collapseHeadingButton, .jp-cell-toolbar,
   .jp-Notebook-footer) { display: none; }
 #main .jp-RenderedHTMLCommon { padding: 0; }
+#main section:not(.stack, :has(.jp-Cell:not(.reveal-skip) :is(img, details))) { --air: 1.1rem; }
+#main section:not(:has(.jp-MarkdownCell:not(.reveal-skip, aside *) :is(p, li, table))) {
+  --figure: 29rem; --slider: 23.5rem; }
 #main :is(h1, h2) { font: 700 2.05rem/1.15 Charter, Cambria, Georgia, serif; color: #00629b;
-  margin: 0 0 0.9rem; text-transform: none; }
+  margin: 0 0 calc(0.9rem + var(--air, 0rem)); text-transform: none; }
 #main h1 { font-size: 3.2rem; margin: 8rem 0 2rem; }
 #main section:has(> .jp-CodeCell:not(.reveal-skip), > .fragment) h1 { font-size: 2.5rem;
   margin: 0 0 0.7rem; }
 #main .jp-RenderedMarkdown :is(p, li) { margin: 0 0 0.7rem; line-height: 1.35; }
 #main .jp-RenderedMarkdown :is(ul, ol) { display: block; margin: 1.2rem 0; }
-#main mjx-container[display] { margin: 1.2rem 0; }
+#main mjx-container[display] { margin: var(--air, 0) 0 !important; }
 #main .jp-RenderedHTMLCommon table { font-size: 1.15rem; margin: 0.6rem auto; table-layout: auto; }
 #main .jp-RenderedHTMLCommon :is(th, td) { padding: 0.3em 0.8em; }
 #main .jp-RenderedMarkdown table { font-size: 1.3rem; margin: 1.2rem auto; }
 #main .jp-RenderedMarkdown :is(th, td):not([align]) { text-align: left; }
 #main .jp-RenderedText pre { font-size: 1.25rem; line-height: 1.3; margin: 0.6rem 0; }
+#main .jp-RenderedText { background: #f2f7fb; margin-top: 0.4rem; }
 #main .jp-RenderedHTML { font-size: 1.15rem; }
-#main .jp-RenderedImage img { width: 100%; height: 25rem; object-fit: contain; margin: 0; }
+#main .jp-RenderedImage img { width: 100%; height: var(--figure, 25rem);
+  object-fit: contain; margin: 0; }
 #main .gofkit-frames { width: 100%; padding: 0; }
-#main .gofkit-frames img { width: 100%; height: 21rem; object-fit: contain; margin: 0; }
+#main .gofkit-frames img { width: 100%; height: var(--slider, 21rem);
+  object-fit: contain; margin: 0; }
 #main .gofkit-frames p { margin: 0.3rem 0 0; }
 #main .gofkit-result { font-size: 1.15rem; }
 #main details { font-size: 1.2rem; margin: 0.4rem 0; padding: 0.35rem 0.8rem;
@@ -64,6 +70,7 @@ RISE = {
     "margin": 0,
     "overlay": f"<style>{' '.join(LECTURE_STYLE.split())}</style>",
     "slideNumber": "c/t",
+    "theme": "white",  # the default theme fetches its fonts from Google
     "transition": "none",
 }
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"

@@ -1,5 +1,6 @@
-"""Give effect to what a notebook says of its cells: the `solution` tag and `alt` text."""
+"""Give effect to a cell's `alt` text, and to the tags `solution`, `self-check` and `slide-only`."""
 
+import re
 from itertools import groupby
 from pathlib import Path
 
@@ -12,15 +13,26 @@ from gofkit.course.export import is_solution
 
 FOLD_START = '<details class="gofkit-solution"><summary>Solution</summary>'
 FOLD_END = "</details>"
+RIGHT_OPTION = re.compile(r"<details>(?=<summary>.*</summary>\s*\*\*Right\.\*\*)")
 
 
-def fold_solutions(app: Sphinx, docname: str, source: list[str]) -> None:
-    """Put each run of solution cells, Markdown and code alike, in one fold-out."""
+def mark_question(source: str) -> str:
+    """Give a self-check the classes by which the stylesheet knows it and its right option."""
+    marked = RIGHT_OPTION.sub('<details class="gofkit-right">', source)
+    return f'<div class="gofkit-self-check">\n\n{marked}\n\n</div>'
+
+
+def arrange_cells(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Drop the slides' own cells, mark the questions, and fold each run of solution cells."""
     if Path(app.env.doc2path(docname)).suffix != ".ipynb":
         return
     notebook = nbformat.reads(source[0], as_version=4)
+    kept = [cell for cell in notebook.cells if "slide-only" not in cell.metadata.get("tags", [])]
+    for cell in kept:
+        if "self-check" in cell.metadata.get("tags", []):
+            cell.source = mark_question(cell.source)
     cells = []
-    for folded, run in groupby(notebook.cells, is_solution):
+    for folded, run in groupby(kept, is_solution):
         if folded:
             cells += [new_markdown_cell(FOLD_START), *run, new_markdown_cell(FOLD_END)]
         else:
@@ -40,5 +52,5 @@ def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("source-read", fold_solutions)
+    app.connect("source-read", arrange_cells)
     app.connect("doctree-read", describe_figures)
