@@ -9,7 +9,7 @@ A chapter is a lecture of 15 to 25 slides, and each of its cells has a `slidesho
   slide     a Markdown cell tagged `slide-only`: a headline of one line, and about 45 words at most
   -         one of the chapter's own figures, sliders, outputs or self-checks, on that slide
   fragment  the same, shown at the next key press
-  notes     a Markdown cell tagged `slide-only`, last in its slide
+  notes     a Markdown cell tagged `slide-only`, last in its slide, in plain words: TeX shows raw
   skip      everything else
 
 With `jupyter.source_hidden` a cell shows its output alone. A figure or a slider leaves room for
@@ -76,15 +76,14 @@ INSPECT = """slide => {
 
 
 @contextmanager
-def serving(folder: Path, trusted: bool = True) -> Iterator[str]:
-    """Serve a folder's notebooks apart from the user's own Jupyter. Yields a URL with a `{}`."""
+def serving(folder: Path) -> Iterator[str]:
+    """Trust and serve a folder's notebooks, in a Jupyter of their own. Yields a URL with a `{}`."""
     home = folder / ".jupyter"
     home.mkdir()
-    if trusted:
-        notary = NotebookNotary(data_dir=str(home))
-        for path in folder.glob("*.ipynb"):
-            notary.sign(nbformat.read(path, as_version=4))
-        notary.store.close()
+    notary = NotebookNotary(data_dir=str(home))
+    for path in folder.glob("*.ipynb"):
+        notary.sign(nbformat.read(path, as_version=4))
+    notary.store.close()
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     token = secrets.token_hex()
