@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 TOOL = runpy.run_path(str(ROOT / "tools/slides.py"))
 CHAPTER = ROOT / "book/chapters/sandwiches.ipynb"
 PAGE = ROOT / "_build/html/book/chapters/sandwiches.html"
-LOOK = """option => [option, option.firstElementChild].flatMap(part => [null, '::before'].map(at => {
+LOOK = """option => [option, option.children[0]].flatMap(part => [null, '::before'].map(at => {
     const {color, backgroundColor, borderColor, content} = getComputedStyle(part, at);
     return [color, backgroundColor, borderColor, content];
 })).join()"""
