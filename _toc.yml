@@ -35,6 +35,7 @@ parts:
     chapters:
       - file: book/chapters/which_test
       - file: book/chapters/dependent_rows
+      - file: book/practice/spot_the_flaw
   - caption: Teaching
     chapters:
       - file: book/reference/instructors
