@@ -53,13 +53,13 @@ def named(model: Model, rng: Seed = None, *, world: str) -> list[float]:
 def covered(model: Model, rng: Seed = None, *, world: str) -> list[float]:
     """Whether the 95% interval holds the slope of w, before `mend` and after, and whether it acted.
 
-    A new link or scale leaves no such slope, and counts as a miss.
+    A new link or scale, or a curve in w, leaves no such slope, and counts as a miss.
     """
     steps, last = follow_cures(_diagnosis(model, world, rng), 4, Diagnosis.of)
 
     def holds(fitted: Any) -> bool:
         first: Any = model
-        low, high = fitted.summary().table.loc["w", ["ci_low", "ci_high"]]
+        low, high = fitted.summary().table.reindex(["w"])[["ci_low", "ci_high"]].iloc[0]
         is_same = (fitted.response_name, fitted.family.link.name) == ("y", first.family.link.name)
         return is_same and low <= SLOPE <= high
 
