@@ -14,6 +14,7 @@ dependencies:
   - narwhals>=1.20
   - nbformat>=5.7
   - numpy>=2
+  - openpyxl>=3.1.2
   - pandas>=2.2.2
   - pooch>=1.7
   - pyreadstat>=1.2.8
@@ -28,6 +29,7 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4
+  - jupyterlab_rise>=0.42
   - voila>=0.5
   - pyarrow>=16
   - pip

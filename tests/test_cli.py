@@ -163,9 +163,12 @@ def test_the_servers_get_their_options(gofkit, monkeypatch):
     for name in ["lecture", "lab"]:
         monkeypatch.setattr(serve, name, lambda *folder, **options: calls.append((folder, options)))
     gofkit("lecture")
-    gofkit("lab", "mine", "--port", "9000", "--no-browser")
+    gofkit("lab", "mine", "--port", "9000", "--no-browser", "--student")
     assert calls[0] == ((), {"port": None, "open_browser": True})
-    assert (str(*calls[1][0]), calls[1][1]) == ("mine", {"port": 9000, "open_browser": False})
+    assert (str(*calls[1][0]), calls[1][1]) == (
+        "mine",
+        {"port": 9000, "open_browser": False, "student": True},
+    )
 
 
 def test_notebooks_keeps_a_changed_copy_unless_forced(gofkit, tmp_path):

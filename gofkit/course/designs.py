@@ -12,6 +12,7 @@ from scipy import special
 from gofkit.checks.bootstrap_gof import bootstrap_gof_test
 from gofkit.checks.bootstrap_pearson import bootstrap_pearson_test
 from gofkit.checks.breusch_pagan import breusch_pagan_test
+from gofkit.checks.cluster import cluster_test
 from gofkit.checks.deviance import deviance_test
 from gofkit.checks.edf import edf_test
 from gofkit.checks.hosmer_lemeshow import hosmer_lemeshow_test
@@ -113,6 +114,14 @@ def seeds(rng: np.random.Generator, flaw: str) -> pd.DataFrame:
     return pd.DataFrame({"water": water, "sown": sown, "sprouted": rng.binomial(sown, chance)})
 
 
+# An assignment goes by its subject or by its source. The source's name seeds the data.
+SOURCES = {
+    "rents": "katsevich",
+    "crops": "koeneman",
+    "parcels": "yin_ma",
+    "bicycles": "surjanovic",
+    "seeds": "presnell_boos",
+}
 DESIGNS = {
     "katsevich": Design(
         draw=rents,
@@ -129,6 +138,7 @@ DESIGNS = {
             "breusch_pagan": breusch_pagan_test,
             "lack_of_fit": lack_of_fit_test,
             "anderson_darling": partial(edf_test, n_resamples=999, rng=1),
+            "cluster": partial(cluster_test, cluster="building", n_resamples=999, rng=1),
         },
     ),
     "koeneman": Design(

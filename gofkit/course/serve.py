@@ -16,7 +16,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gofkit.course.export import copy_notebooks
+from gofkit.course.copies import notebooks_in, read_stamp, write_copies
+from gofkit.course.export import as_in_the_book
+from gofkit.course.handout import INDEX, numbered
 from gofkit.course.sources import PACKAGE, widgets_folder
 from gofkit.errors import GofkitError
 from gofkit.options import check_count
@@ -70,6 +72,7 @@ def lab(
     *,
     port: int | None = None,
     open_browser: bool = True,
+    student: bool = False,
 ) -> None:
     """Open JupyterLab on your own copy of the notebooks and dashboards, until Ctrl-C.
 
@@ -78,15 +81,20 @@ def lab(
     folder
         Where the copy is kept: `gofkit-notebooks` in your home folder, if not given. Missing
         notebooks are added, and none that is there is touched. Delete one to get it afresh.
+        A handout is opened as it is, and nothing is added to it.
     port
         8888 if not given. If it is busy, a free one is used.
     open_browser
         Open JupyterLab as well as printing its address.
+    student
+        Fill a new folder with the students' handout, which has no solutions. The usual folder
+        is then `gofkit-handout`.
     """
     require_jupyter("jupyterlab", "ipywidgets", "ipykernel")
     port = _free_port(8888 if port is None else port)
-    folder = Path("~/gofkit-notebooks" if folder is None else folder).expanduser().resolve()
-    _add_missing_notebooks(folder)
+    usual = "~/gofkit-handout" if student else "~/gofkit-notebooks"
+    folder = Path(usual if folder is None else folder).expanduser().resolve()
+    _add_missing_notebooks(folder, student=student)
     token = secrets.token_hex(24)
     arguments = [
         "jupyterlab",
@@ -103,16 +111,18 @@ def lab(
         "--LabApp.extension_manager=readonly",
         "--LabApp.news_url=None",
     ]
+    start = f"/lab/tree/{INDEX}" if (folder / INDEX).is_file() else "/lab"
+    arguments.append(f"--LabApp.default_url={start}")
     with _until_interrupted(), _server(arguments, port, JUPYTER_TOKEN=token) as server:
         print(
             f"Your notebooks are in {folder}\n"
-            f"JupyterLab is at http://{LOOPBACK}:{port}/lab?token={token}\nCtrl-C stops it.",
+            f"JupyterLab is at http://{LOOPBACK}:{port}{start}?token={token}\nCtrl-C stops it.",
             flush=True,
         )
         _wait(server)
 
 
-def _add_missing_notebooks(folder: Path) -> None:
+def _add_missing_notebooks(folder: Path, *, student: bool = False) -> None:
     installed = [str(PACKAGE), site.getusersitepackages(), *site.getsitepackages()]
     # On Windows that list includes the root of the whole environment.
     libraries = [Path(each).resolve() for each in installed if each != sys.prefix]
@@ -121,19 +131,27 @@ def _add_missing_notebooks(folder: Path) -> None:
             f"{folder} is among Python's installed packages, where an upgrade would wipe out your "
             "work. Choose another folder."
         )
-    with tempfile.TemporaryDirectory() as fresh:
-        sources = {path.relative_to(fresh): path for path in copy_notebooks(fresh)}
-        sources |= {Path("widgets", path.name): path for path in widgets_folder().glob("*.ipynb")}
-        try:
-            for name, source in sources.items():
-                if not (folder / name).exists():
-                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copyfile(source, folder / name)
-        except OSError as error:
-            raise GofkitError(
-                f"Cannot put the notebooks in {folder}: {error.strerror}. "
-                "Choose a folder that you can write to."
-            ) from error
+    stamps = [read_stamp(path) for path in notebooks_in(folder)]
+    if any(stamp.get("student") or stamp.get("handout") for stamp in stamps):
+        return
+    if student and any(stamp.get("solutions") for stamp in stamps):
+        raise GofkitError(
+            f"{folder} already has notebooks with their solutions. Name a new folder, as in: "
+            "gofkit lab my-course --student"
+        )
+    copies = numbered(student=True) if student else as_in_the_book(student=False)
+    missing = {name: each for name, each in copies.items() if not (folder / name).exists()}
+    try:
+        (folder / "widgets").mkdir(parents=True, exist_ok=True)
+        for dashboard in widgets_folder().glob("*.ipynb"):
+            if not (folder / "widgets" / dashboard.name).exists():
+                shutil.copyfile(dashboard, folder / "widgets" / dashboard.name)
+    except OSError as error:
+        raise GofkitError(
+            f"Cannot put the notebooks in {folder}: {error.strerror}. "
+            "Choose a folder that you can write to."
+        ) from error
+    write_copies(folder, missing, force=False)
 
 
 def _free_port(preferred: int) -> int:

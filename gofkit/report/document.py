@@ -88,8 +88,8 @@ def _finding(report: Wording, finding: Finding, number: int) -> Iterator[Block]:
         yield Code(remedy.code)
     yield Paragraph(
         f"Found by {listing(finding.tests)} (adjusted p = {format_pvalue(pvalue)}). Explained in "
-        f"the chapter “{CHAPTERS[finding.chapter]}”; the command gofkit lab opens the book's "
-        "notebooks.",
+        f"the chapter “{CHAPTERS[finding.chapter]}”; the command gofkit lab --student opens the "
+        "book's notebooks.",
         role="aside",
     )
 

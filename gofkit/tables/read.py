@@ -120,6 +120,16 @@ def read_table(
     return table
 
 
+def read_cells(file: str | os.PathLike[str]) -> list[list[str]]:
+    """The rows of a text table or a workbook with every cell as text, as for a list of IDs."""
+    name, content = _contents(file)
+    try:
+        grid, _ = _grid(content)
+    except GofkitError as error:
+        raise GofkitError(f"Cannot read {name}. {error}") from error.__cause__
+    return [[as_text(cell) for cell in row] for row in grid.values()]
+
+
 def sheet_names(content: bytes) -> list[str]:
     """What `sheet` can choose from: a workbook's sheets, or the tables of an R workspace."""
     if formats.recognise(content) is formats.R:
@@ -138,20 +148,29 @@ def _from_cells(
     encoding: str | None,
 ) -> tuple[pd.DataFrame, pd.Index | None, list[int]]:
     """The table in a text file or a workbook, its row names if any, and its rows' numbers."""
-    if isinstance(content, bytes) and workbook.is_workbook(content):
-        grid, separator = workbook.read_sheet(content, sheet), None
-    elif sheet is not None:
-        raise GofkitError("It is a text file, which has no sheets. Leave that option out.")
-    elif isinstance(content, bytes):
-        grid, separator = text.split(decode(content, encoding), separator)
-    else:
-        grid, separator = text.split(content.removeprefix("\ufeff"), separator)
+    grid, separator = _grid(content, sheet, separator, encoding)
     names, rows = find_table(grid, header, separator)
     cells = list(zip(*rows.values(), strict=True))
     used = {j: each for j, each in enumerate(names) if each or cells[j].count("") < len(rows)}
     labels = _take_row_names(used, rows) if header != 0 else None
     columns = dict(zip(unique_names(used), (cells[j] for j in used), strict=True))
     return typed_table(columns, list(rows), separator, decimal, missing), labels, list(rows)
+
+
+def _grid(
+    content: bytes | str,
+    sheet: str | int | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+) -> tuple[Grid, str | None]:
+    """The cells, and in a text file the separator that parts them."""
+    if isinstance(content, bytes) and workbook.is_workbook(content):
+        return workbook.read_sheet(content, sheet), None
+    if sheet is not None:
+        raise GofkitError("It is a text file, which has no sheets. Leave that option out.")
+    if isinstance(content, bytes):
+        return text.split(decode(content, encoding), separator)
+    return text.split(content.removeprefix("\ufeff"), separator)
 
 
 def _one_character(separator: str) -> str:

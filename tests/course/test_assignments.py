@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import gofkit as gk
-from gofkit.course.designs import DESIGNS
+from gofkit.course.designs import DESIGNS, SOURCES
+from gofkit.course.sheet import RECORD
 
 BOOK = Path(__file__).parents[2] / "book/assignments"
 
@@ -26,14 +27,17 @@ def test_an_id_gives_the_same_data_however_it_is_typed():
 @pytest.mark.parametrize("name", DESIGNS)
 def test_the_key_gives_the_p_values_that_the_notebook_shows(name):
     (row,) = gk.course.answer_key(["example"], name).itertuples()
-    cells = nbformat.read(BOOK / f"{name}.ipynb", as_version=4).cells
-    shown = " ".join(
-        output.get("text") or output["data"]["text/plain"]
-        for cell in cells
-        for output in cell.get("outputs", [])
-    )
-    for pvalue in row.pvalues.values():
-        assert any(format(pvalue, form) in shown for form in (".3g", ".3f", ".2g"))
+    shown = {}
+    for cell in nbformat.read(BOOK / f"{name}.ipynb", as_version=4).cells:
+        for output in cell.get("outputs", []):
+            shown |= output.get("data", {}).get(RECORD, {}).get("answers", {})
+    asked = {f"{test}_p": pvalue for test, pvalue in row.pvalues.items() if test != "single"}
+    assert {test: shown[test] for test in asked} == pytest.approx(asked, rel=0.005)
+
+
+@pytest.mark.parametrize(("subject", "source"), SOURCES.items())
+def test_both_names_give_the_same_data(subject, source):
+    assert gk.course.assignment_data(subject, 5).equals(gk.course.assignment_data(source, 5))
 
 
 @pytest.mark.parametrize(

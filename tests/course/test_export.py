@@ -5,7 +5,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from gofkit import GofkitError
-from gofkit.course import copy_notebooks, export
+from gofkit.course import copy_notebooks, editions, export, sources
 
 SOLUTION = {"tags": ["solution"]}
 
@@ -31,7 +31,7 @@ def small_book(tmp_path, monkeypatch):
     for page, cells in pages.items():
         (book / page).parent.mkdir(parents=True)
         nbformat.write(new_notebook(cells=cells), book / page)
-    monkeypatch.setattr(export, "book_folder", lambda: book)
+    monkeypatch.setattr(sources, "book_folder", lambda: book)
     return book
 
 
@@ -104,7 +104,7 @@ def test_the_real_student_notebooks_stand_alone(tmp_path):
     assert {copy.parent.name for copy in copies} == set(export.PARTS)
     for copy in copies:
         for cell in read(copy).cells:
-            assert not export.is_solution(cell)
+            assert not editions.is_solution(cell)
             if cell.cell_type == "code":
                 assert not re.search(r"^from \.|sys\.path|\.\./", cell.source, re.M), copy.name
                 continue

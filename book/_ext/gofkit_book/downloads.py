@@ -9,7 +9,7 @@ import nbformat
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 
-from gofkit.course.export import relink
+from gofkit.course import editions
 
 # Where .github/workflows/pages.yml puts these notebooks, for Colab to find.
 COLAB_BRANCH = "gh-pages"
@@ -39,7 +39,12 @@ def write_notebook(app: Sphinx, page: str) -> None:
     repository, branch = find_repository(app)
     notebook = nbformat.read(Path(app.srcdir, "book", page), as_version=4)
     online = f"https://github.com/{repository}/blob/{branch}/book"
-    relink(notebook, page, lambda target: f"{online}/{target}" if repository else None)
+    editions.relink(notebook, page, lambda target: f"{online}/{target}" if repository else None)
+    editions.drop_slides(notebook)
+    editions.fold_code(notebook)
+    if editions.is_assignment(page):
+        editions.drop_solutions(notebook)
+        editions.ready_to_answer(notebook)
     if repository:
         source = INSTALL.format(repository=repository, branch=branch)
         notebook.cells.insert(1, nbformat.v4.new_code_cell(source, id="install-gofkit"))

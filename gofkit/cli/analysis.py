@@ -1,59 +1,21 @@
-"""The `gofkit` command. Each command imports what it needs, so that `--help` answers at once."""
+"""`gofkit check` and `gofkit datasets`."""
 
 import difflib
 import os
 import shlex
-import shutil
 from dataclasses import replace
 from pathlib import Path
-from textwrap import fill
 from typing import Annotated, Any
 
 import typer
 
 import gofkit as gk
-from gofkit.console import plain_console, say
+from gofkit.cli.options import option
+from gofkit.console import say
 from gofkit.errors import GofkitError, suggestion
 from gofkit.writing import can_write_in
 
-__all__ = ["main"]
 
-BAD_INPUT, INTERRUPTED = 2, 130
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
-
-def option(metavar: str, text: str, *names: str, **limits: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, **limits)
-
-
-Port = Annotated[int | None, option("N", "The port. If it is busy, a free one is used.")]
-NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
-
-
-def show_version(wanted: bool) -> None:
-    if wanted:
-        say(f"gofkit {gk.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def gofkit(
-    version: Annotated[
-        bool,
-        typer.Option("--version", help="Show the version.", callback=show_version, is_eager=True),
-    ] = False,
-) -> None:
-    """Does my regression model fit, and what do I do if it does not?"""
-
-
-@app.command()
 def check(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Your file, or a data set's name.")],
     formula: Annotated[str, typer.Argument(metavar="FORMULA", help='In quotes: "y ~ x1 + x2".')],
@@ -184,7 +146,6 @@ def names_data_set(file: str) -> bool:
     return file in names
 
 
-@app.command()
 def datasets(
     download: Annotated[
         bool, typer.Option("--download", help="Fetch them all, for use without the network.")
@@ -210,99 +171,3 @@ def datasets(
     say(f"\nDownloads are kept in {folder()}")
     if not all(map(gk.datasets.is_available, gk.datasets.names())):
         say("Each is fetched on first use. To fetch them all now: gofkit datasets --download")
-
-
-@app.command()
-def lecture(port: Port = None, no_browser: NoBrowser = False) -> None:
-    """Open a gallery of the dashboards, with no code showing."""
-    from gofkit.course import serve
-
-    serve.lecture(port=port, open_browser=not no_browser)
-
-
-@app.command()
-def lab(
-    folder: Annotated[
-        Path | None,
-        typer.Argument(metavar="[DIR]", help="Where your copy is kept: ~/gofkit-notebooks."),
-    ] = None,
-    port: Port = None,
-    no_browser: NoBrowser = False,
-) -> None:
-    """Open your own copy of the notebooks in JupyterLab."""
-    from gofkit.course import serve
-
-    serve.lab(folder, port=port, open_browser=not no_browser)
-
-
-@app.command()
-def notebooks(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made if need be.")],
-    student: Annotated[
-        bool, typer.Option("--student", help="Put answer cells in place of the solutions.")
-    ] = False,
-    force: Annotated[
-        bool, typer.Option("--force", help="Overwrite notebooks that have been changed.")
-    ] = False,
-) -> None:
-    """Copy out the chapters, case studies and assignments."""
-    copies = gk.course.copy_notebooks(folder, student=student, force=force)
-    say(f"Copied {len(copies)} notebooks to {folder}, with{'out' * student} their solutions.")
-
-
-@app.command()
-def reproduce(
-    study: Annotated[
-        str | None, typer.Argument(metavar="[STUDY]", help="A study or a source. Default: all.")
-    ] = None,
-    folder: Annotated[Path, option("DIR", "Where the results go.")] = Path("gofkit_results"),
-    jobs: Annotated[int, option("N", "Worker processes; -1 for one on each core.")] = -1,
-    only_list: Annotated[bool, typer.Option("--list", help="List the studies, and stop.")] = False,
-) -> None:
-    """Rerun the papers' simulations and worked examples.
-
-    Ctrl-C loses no finished cell: the same command carries on from there.
-    """
-    if only_list:
-        list_studies(study)
-        return
-    if jobs == 0 or jobs < -1:
-        raise GofkitError(f"--jobs must be a number of workers, or -1 for all cores, not {jobs}.")
-    folder = Path(os.path.expanduser(folder))
-    # After Ctrl-C, a process of Python's own would complain of the locks that the workers held.
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
-    try:
-        results = gk.studies.reproduce(study, folder=folder, n_jobs=jobs)
-    except KeyboardInterrupt:
-        say(f"Stopped. Finished cells are in {folder}; the same command carries on.", error=True)
-        raise typer.Exit(INTERRUPTED) from None
-    for name, rows in results.groupby("study", sort=False):
-        verdicts = rows.loc[rows["verdict"] != "", "verdict"].value_counts()
-        counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
-        say(f"{name}: {verdicts.sum()} published numbers" + f" ({counts})" * bool(counts))
-    say(f"\nThe results are in {folder}")
-    say(f"To set them beside the published numbers: gofkit.studies.stored(folder={str(folder)!r})")
-
-
-def list_studies(name: str | None) -> None:
-    from gofkit.studies.catalogue import find_studies
-
-    studies = find_studies(name)
-    width = max((len(study.name) for study in studies), default=0) + 2
-    columns = max(shutil.get_terminal_size().columns, width + 30)
-    for study in studies:
-        say(fill(f"{study.name:<{width}}{study.title}", columns, subsequent_indent=" " * width))
-
-
-def main(arguments: list[str] | None = None) -> None:
-    """Run the command line, and exit: with 0 if the command ran, and with 2 on bad input."""
-    with plain_console():
-        try:
-            # On Windows, Click would otherwise read a formula's * and ~ as parts of a path.
-            app(arguments, prog_name="gofkit", windows_expand_args=False)
-        except (GofkitError, OSError) as error:
-            say(f"Error: {error}", error=True)
-            raise SystemExit(BAD_INPUT) from None
-        except MemoryError:
-            say("Error: Out of memory. Try fewer rows, terms or resamples.", error=True)
-            raise SystemExit(BAD_INPUT) from None

@@ -1,0 +1,86 @@
+"""Writing copies of the book's notebooks, and telling later what each is and if it has changed."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from gofkit.course import editions, sources
+from gofkit.errors import GofkitError
+from gofkit.writing import write_whole
+
+FORMAT = 1
+
+
+def edition(
+    page: str, links: Mapping[str, str], *, student: bool, course: str = ""
+) -> NotebookNode:
+    """A page of the book, to stand alone. `links` has the address of each page copied with it."""
+    notebook = nbformat.read(sources.book_folder() / page, as_version=4)
+    editions.relink(notebook, page, links.get)
+    if student:
+        editions.drop_slides(notebook)
+        editions.drop_solutions(notebook)
+    if editions.is_assignment(page) and course:
+        editions.set_course(notebook, course)
+    if editions.is_assignment(page) and student:
+        editions.ready_to_answer(notebook)
+    editions.fold_code(notebook)
+    return stamped(notebook, student=student, course=course)
+
+
+def stamped(notebook: NotebookNode, **facts: Any) -> NotebookNode:
+    """The stamp is in the notebook itself, so that it travels with it."""
+    checksum = _checksum(json.loads(nbformat.writes(notebook)))
+    notebook.metadata["gofkit"] = {"format": FORMAT, **facts, "checksum": checksum}
+    return notebook
+
+
+def _checksum(notebook: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(notebook["cells"], sort_keys=True).encode()).hexdigest()[:16]
+
+
+def read_stamp(path: Path) -> dict[str, Any]:
+    """What `stamped` recorded, and whether the notebook is ``untouched``. Any file will do."""
+    try:
+        notebook = json.loads(path.read_bytes())
+        stamp = dict(notebook["metadata"].get("gofkit", {}))
+        tags = {tag for cell in notebook["cells"] for tag in cell["metadata"].get("tags", [])}
+        # The copies of gofkit 0.1 have no stamp, but its students' have cells for answers.
+        found = {"student": "answer" in tags, "solutions": "solution" in tags}
+        return found | stamp | {"untouched": stamp.get("checksum") == _checksum(notebook)}
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return {}
+
+
+def notebooks_in(folder: Path) -> list[Path]:
+    """Those in the folder and its own subfolders: as deep as a copy is ever put."""
+    found = sorted([*folder.glob("*.ipynb"), *folder.glob("*/*.ipynb")])
+    return [path for path in found if not path.relative_to(folder).parts[0].startswith(".")]
+
+
+def write_copies(folder: Path, copies: Mapping[str, NotebookNode], *, force: bool) -> list[Path]:
+    """Write all the notebooks, or none if that would lose someone's changes."""
+    if folder.resolve().is_relative_to(sources.book_folder().resolve()):
+        raise GofkitError(f"{folder} holds the book's own notebooks. Choose another folder.")
+    try:
+        present = [] if force else [name for name in copies if (folder / name).exists()]
+        if changed := [name for name in present if not read_stamp(folder / name).get("untouched")]:
+            raise GofkitError(
+                f"Nothing was copied, because these notebooks in {folder} have been changed: "
+                f"{', '.join(changed)}. Choose another folder, or overwrite them with --force "
+                "(force=True in Python)."
+            )
+        for name, notebook in copies.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / name, f"{nbformat.writes(notebook)}\n".encode(errors="replace"))
+    except OSError as error:
+        raise GofkitError(
+            f"Cannot copy the notebooks to {folder}: {error.strerror} ({error.filename}). "
+            "Choose a folder that you can write to."
+        ) from error
+    return [folder / name for name in copies]

@@ -1,0 +1,220 @@
+"""Marking a folder of submissions, and the gradebook and pages that come of it."""
+
+import hashlib
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+
+import pandas as pd
+
+from gofkit.course.marking.key import chosen
+from gofkit.course.marking.papers import Paper, Problem, assignment_in, mark_paper, owners
+from gofkit.course.marking.roster import Roster, read_roster
+from gofkit.course.marking.spreadsheet import check_destination, write_table
+from gofkit.course.marking.submissions import Submission, files_in, read_submission
+from gofkit.course.markup import render
+from gofkit.course.schemes import SCHEMES
+from gofkit.errors import GofkitError
+from gofkit.progress import progress_bar
+from gofkit.tables.read import read_cells
+from gofkit.writing import write_whole
+
+BY_HAND = "_written"  # the end of the columns that are left for the instructor
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Marks:
+    """A class's marks: `table` is the gradebook, and `problems` what needs a look."""
+
+    _roster: pd.DataFrame
+    _papers: dict[str, list[Paper]]  # by student
+    _strays: list[Problem]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The class list and, for each assignment, a status, points, notes and each question."""
+        rows = [
+            {name: cell for paper in papers for name, cell in _cells(paper).items()}
+            for papers in self._papers.values()
+        ]
+        return pd.concat([self._roster, pd.DataFrame(rows)], axis=1)
+
+    @property
+    def problems(self) -> pd.DataFrame:
+        """One row for each: its ``kind``, ``student``, ``assignment``, ``file`` and ``detail``."""
+        found = [each for paper in self._all for each in paper.problems] + self._strays
+        return pd.DataFrame(map(astuple, found), columns=[each.name for each in fields(Problem)])
+
+    @property
+    def _all(self) -> list[Paper]:
+        return [paper for papers in self._papers.values() for paper in papers]
+
+    def _by_assignment(self) -> dict[str, list[Paper]]:
+        names = dict.fromkeys(paper.assignment for paper in self._all)
+        return {name: [each for each in self._all if each.assignment == name] for name in names}
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the gradebook to a .csv or .xlsx file, and the pages beside it.
+
+        For ``grades.csv`` they are ``grades-written.html`` and, in ``grades-feedback``, one for
+        each student. Without `force`, a file that holds marks of your own is not replaced.
+        """
+        path = Path(path).expanduser()
+        check_gradebook(path, force=force)
+        written, feedback = pages_beside(path)
+        problems = list(self.problems.itertuples())
+        page = render(
+            "written.html", work=self._by_assignment(), schemes=SCHEMES, problems=problems
+        )
+        try:
+            feedback.mkdir(exist_ok=True)
+            write_table(self.table, path)
+            write_whole(written, page.encode(errors="replace"))
+            for student, papers in self._papers.items():
+                page = render("feedback.html", student=student, papers=papers, schemes=SCHEMES)
+                write_whole(feedback / _page_name(student), page.encode(errors="replace"))
+        except OSError as error:
+            raise GofkitError(
+                f"Cannot write {error.filename}: {error.strerror}. Close it if it is open, or "
+                "choose another name."
+            ) from error
+
+    def __repr__(self) -> str:
+        lines = []
+        for name, papers in self._by_assignment().items():
+            points = [each.points for each in papers if each.submission and each.submission.answers]
+            mean = f", for a mean of {sum(points) / len(points):.1f}" if points else ""
+            out_of = f" out of {papers[0].out_of:g}" if points else ""
+            lines.append(f"{name}: {len(points)} of {len(papers)} students answered{mean}{out_of}.")
+        problems = self.problems
+        if counts := Counter(problems["kind"]):
+            lines += ["", "To look at: " + ", ".join(f"{n} {k}" for k, n in counts.items()) + "."]
+        for each in problems.sort_values("kind", kind="stable").itertuples():
+            where = filter(None, [each.student, each.assignment, each.file and repr(each.file)])
+            lines.append(f"  {each.kind:<10} {', '.join(where)}: {each.detail}")
+        return "\n".join(lines)
+
+
+def mark(
+    folder: str | os.PathLike[str],
+    roster: Roster,
+    *,
+    course: str = "",
+    only: str | Iterable[str] | None = None,
+    id_column: str | None = None,
+) -> Marks:
+    """Mark the answers stored in a folder of notebooks, each against its student's own key.
+
+    No code or formula of a student's is run. A submission that is missing, duplicated, not run,
+    renamed, broken or made from other data is listed in ``problems``, and stops nothing.
+
+    Parameters
+    ----------
+    folder
+        The submissions, under any names, in subfolders or not.
+    roster : path, DataFrame or list
+        The class list: a text table or a workbook with a column of IDs, or the IDs alone.
+    course : str, optional
+        The code that the handout was made with.
+    only : str or list, optional
+        The assignments to mark. The default is those that are in the folder.
+    id_column : str, optional
+        The column of IDs, if its name is not a usual one such as ``id`` or ``Student ID``.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import gofkit as gk
+    >>> with tempfile.TemporaryDirectory() as empty:
+    ...     marks = gk.course.mark(empty, ["007"], course="spring", only="rents")
+    >>> marks.table[["id", "rents_status", "rents_points"]].to_numpy().tolist()
+    [['007', 'missing', 0]]
+    """
+    folder, table = Path(folder).expanduser(), read_roster(roster, id_column)
+    if not folder.is_dir():
+        raise GofkitError(f"There is no folder {folder}. Put the submissions in one, unpacked.")
+    students = list(table.iloc[:, 0])
+    listed = Path(roster).expanduser().resolve() if isinstance(roster, str | os.PathLike) else None
+    paths = [path for path in files_in(folder) if path.resolve() != listed and not _is_ours(path)]
+    submissions = [read_submission(path, folder) for path in paths]
+    found = {each.assignment for each in submissions if each.assignment}
+    if only is None and not found:
+        raise GofkitError(f"No file in {folder} is one of gofkit's assignments. Check the folder.")
+    names = chosen(found if only is None else only)
+    handed_in, strays = _sort(submissions, students, names)
+    papers = {}
+    with progress_bar(len(students), "Marking") as bar:
+        for who in students:
+            papers[who] = [mark_paper(who, a, course, handed_in[who, a], students) for a in names]
+            bar.update()
+    return Marks(table, papers, strays)
+
+
+def _sort(
+    submissions: list[Submission], students: list[str], names: list[str]
+) -> tuple[dict[tuple[str, str], list[Submission]], list[Problem]]:
+    """The files of each student and assignment, and those that belong to none."""
+    handed_in, strays = defaultdict(list), []
+    for each, owner in zip(submissions, owners(submissions, students), strict=True):
+        assignment = each.assignment
+        if each.fault:
+            assignment = assignment_in(each.file) or (names[0] if len(names) == 1 else None)
+        if owner and assignment and assignment in names:
+            handed_in[owner, assignment].append(each)
+            continue
+        if each.fault:
+            kind, detail = "broken", f"The file {each.fault}."
+        elif assignment in names:
+            kind, detail = "unknown", f"Its ID, {each.student!r}, is not on the class list."
+            detail += " To mark it, put its student's ID in the file's name."
+        else:
+            kind, detail = "unknown", "It is not one of the assignments being marked."
+        strays.append(Problem(kind, owner or "", assignment or "", each.file, detail))
+    return handed_in, strays
+
+
+def _cells(paper: Paper) -> dict[str, float | str]:
+    cells: dict[str, float | str] = {"status": paper.status, "points": paper.points}
+    cells |= {"out_of": paper.out_of, BY_HAND.lstrip("_"): ""}
+    cells |= {answer.question.name: answer.points for answer in paper.answers}
+    cells["file"] = paper.submission.file if paper.submission else ""
+    cells["notes"] = " ".join(problem.detail for problem in paper.problems)
+    return {f"{paper.assignment}_{name}": cell for name, cell in cells.items()}
+
+
+def pages_beside(path: Path) -> tuple[Path, Path]:
+    """The page of written answers, and the folder of feedback."""
+    return path.with_name(f"{path.stem}-written.html"), path.with_name(f"{path.stem}-feedback")
+
+
+def _is_ours(path: Path) -> bool:
+    """A page from an earlier run, if the gradebook was put among the submissions."""
+    is_feedback = path.parent.name.endswith("-feedback") and path.suffix == ".html"
+    return is_feedback or path.name.endswith("-written.html") or pages_beside(path)[0].exists()
+
+
+def check_gradebook(path: Path, *, force: bool) -> None:
+    """Refuse to replace a file that is not a gradebook, or one that has been filled in."""
+    check_destination(path)
+    if force or not path.exists():
+        return
+    try:
+        names, *rows = read_cells(path)
+    except (GofkitError, ValueError):
+        names, rows = [], []
+    by_hand = [j for j, name in enumerate(names) if name.endswith(BY_HAND)]
+    if not by_hand or any(any(row[j : j + 1]) for row in rows for j in by_hand):
+        raise GofkitError(
+            f"{path} holds marks or other work of your own. Choose another name, or replace it "
+            "with --force (force=True in Python)."
+        )
+
+
+def _page_name(student: str) -> str:
+    """The ID itself, unless a file cannot be called that."""
+    safe = re.sub(r"[^\w@.-]|^\.", "_", student)[:80]
+    digest = "" if safe == student else f"-{hashlib.sha256(student.encode()).hexdigest()[:6]}"
+    return f"{safe}{digest}.html"

@@ -1,0 +1,63 @@
+"""Can the AIC of a crop model be trusted? The variance of the log-likelihood."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from gofkit.course.questions import (
+    Expected,
+    Number,
+    Written,
+    computed,
+    exact_pvalue,
+    simulated_share,
+)
+from gofkit.course.schemes.scheme import ADVICE, Flaw, Scheme
+from gofkit.models import Model
+
+
+def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict[str, Expected]:
+    residuals, is_rich = np.asarray(model.residuals), data["nitrogen"].to_numpy() > 100
+    kurtosis = stats.kurtosis(residuals, fisher=False)
+    return {
+        "kurtosis": computed(kurtosis),
+        "variance_ratio": computed(
+            np.mean(residuals[is_rich] ** 2) / np.mean(residuals[~is_rich] ** 2)
+        ),
+        "larger_sd": computed(np.sqrt(2000 * (kurtosis - 1))),
+        "bootstrap_gof_p": simulated_share(pvalues["bootstrap_gof"], 1000),
+        "breusch_pagan_p": exact_pvalue(pvalues["breusch_pagan"]),
+        "white_p": exact_pvalue(pvalues["white"]),
+        "sd_ratio": computed(np.sqrt((kurtosis - 1) / 2)),
+    }
+
+
+SCHEME = Scheme(
+    flaws={
+        "none": Flaw("nothing"),
+        "omitted factor": Flaw("it varies less", ("bootstrap_gof",)),
+        "variance follows nitrogen": Flaw(
+            "it varies more", ("breusch_pagan", "white"), options={"dispersion": "~ nitrogen"}
+        ),
+        "variance follows something unmeasured": Flaw(
+            "it varies more", ("bootstrap_gof",), options={"family": "student_t"}
+        ),
+    },
+    numbers=[
+        Number(2, "kurtosis", 2, "The residuals' kurtosis."),
+        Number(2, "variance_ratio", 2, "Rich plots' mean squared residual over the others'."),
+        Number(3, "larger_sd", 2, "The standard deviation of AIC for 2,000 such plots."),
+        Number(4, "bootstrap_gof_p", 1, "The p-value of the test of the variance of AIC."),
+        Number(4, "breusch_pagan_p", 0.5, "The Breusch-Pagan p-value."),
+        Number(4, "white_p", 0.5, "White's p-value."),
+        Number(5, "sd_ratio", 2, "The standard deviation of AIC over that of normal theory."),
+    ],
+    work=work,
+    written=[
+        Written(1, 2, "A point for each limit, with its reason."),
+        Written(4, 1, "What each test could not have seen."),
+        Written(5, 3, ADVICE),
+    ],
+)

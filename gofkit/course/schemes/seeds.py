@@ -1,0 +1,63 @@
+"""How much water do seeds need? In and out of sample."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from gofkit.course.questions import (
+    Expected,
+    Number,
+    Written,
+    computed,
+    simulated_share,
+)
+from gofkit.course.schemes.scheme import ADVICE, Flaw, Scheme
+from gofkit.models import Model, fit
+from gofkit.robust.inference import coefficient_table
+
+
+def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict[str, Expected]:
+    wettest = data.loc[data["water"].idxmax()]
+    rest = fit("sprouted ~ water", data.drop(index=wettest.name), family="binomial", trials="sown")
+    chance = special.expit(rest.params["Intercept"] + rest.params["water"] * wettest["water"])
+    chances = special.expit(model.params["Intercept"] + model.params["water"] * data["water"])
+    means, variances = stats.binom.stats(data["sown"], chances)
+    dispersion = np.sum((data["sprouted"] - means) ** 2 / variances) / (len(data) - 2)
+    error = coefficient_table(model, kind="classical").loc["water", "std_error"]
+    return {
+        "left_out_loglik": computed(
+            stats.binom.logpmf(wettest["sprouted"], wettest["sown"], chance)
+        ),
+        "dispersion": computed(dispersion),
+        "predicted_ios": computed(2 * dispersion),
+        "ios_p": simulated_share(pvalues["ios"], 999),
+        "deviance_p": simulated_share(pvalues["deviance"], 999),
+        "widened_error": computed(error * np.sqrt(dispersion)),
+    }
+
+
+BETA_BINOMIAL = {"family": "beta_binomial"}
+SCHEME = Scheme(
+    flaws={
+        "none": Flaw("nothing"),
+        "overdispersion": Flaw("too sure", ("ios", "deviance"), options=BETA_BINOMIAL),
+        "one bad tray": Flaw("slope pulled down", ("ios",), options=BETA_BINOMIAL),
+        "curved mean": Flaw("best amount missed", (), "I(water**2)"),
+    },
+    numbers=[
+        Number(2, "left_out_loglik", 2, "The wettest tray's log-likelihood, out of sample."),
+        Number(2, "dispersion", 2, "Pearson's statistic over its degrees of freedom."),
+        Number(3, "predicted_ios", 2, "The IOS that this dispersion would lead you to expect."),
+        Number(4, "ios_p", 1, "The p-value of IOS."),
+        Number(4, "deviance_p", 1, "The p-value of the deviance."),
+        Number(5, "widened_error", 2, "The slope's standard error, allowing for the dispersion."),
+    ],
+    work=work,
+    written=[
+        Written(1, 2, "A point for each value, with its reason."),
+        Written(4, 1, "Whether one tray or many make up IOS, with the evidence."),
+        Written(5, 3, ADVICE),
+    ],
+)
