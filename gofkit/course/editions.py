@@ -18,7 +18,7 @@ RELATIVE_LINK = re.compile(
 # Marking takes the text between an exercise and the next, or the last cell, for the student's.
 EXERCISE = re.compile(r"\*\*Exercise (\d{1,2})\b")
 LAST_CELL = "**Handing in.**"
-YOUR_ANSWER = "*Your answer here.*"
+EMPTY = YOUR_CODE, YOUR_ANSWER = "# Your code here.", "*Your answer here.*"
 RECORDING = "sheet.record("
 
 
@@ -75,7 +75,7 @@ def drop_solutions(notebook: NotebookNode) -> None:
             continue
         code = [cell.source for cell in cells if cell.cell_type == "code"]
         forms = [blank_form(source) for source in code if source.startswith(RECORDING)]
-        blanks = [new_code_cell("# Your code here.")] if code else []
+        blanks = [new_code_cell(YOUR_CODE)] if code else []
         for blank in [*blanks, *map(new_code_cell, forms), new_markdown_cell(YOUR_ANSWER)]:
             blank.id, blank.metadata.tags = f"answer-{len(kept)}", ["answer"]
             kept.append(blank)

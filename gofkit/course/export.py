@@ -7,9 +7,9 @@ from nbformat import NotebookNode
 
 from gofkit.course import sources
 from gofkit.course.copies import edition, write_copies
-from gofkit.course.editions import is_solution  # noqa: F401
 
 PARTS = ("chapters", "cases", "assignments")
+EVERY_PART = (*PARTS, "practice")
 
 
 def copy_notebooks(
@@ -52,9 +52,9 @@ def copy_notebooks(
     return write_copies(Path(folder).expanduser(), as_in_the_book(student=student), force=force)
 
 
-def as_in_the_book(*, student: bool) -> dict[str, NotebookNode]:
+def as_in_the_book(*, student: bool, parts: tuple[str, ...] = PARTS) -> dict[str, NotebookNode]:
     book = sources.book_folder()
-    paths = [path for part in PARTS for path in sorted((book / part).glob("*.ipynb"))]
+    paths = [path for part in parts for path in sorted((book / part).glob("*.ipynb"))]
     pages = [path.relative_to(book).as_posix() for path in paths]
     links = {page: f"../{page}" for page in pages}
     return {page: edition(page, links, student=student) for page in pages}

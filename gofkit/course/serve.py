@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gofkit.course.copies import notebooks_in, read_stamp, write_copies
-from gofkit.course.export import as_in_the_book
+from gofkit.course.export import EVERY_PART, as_in_the_book
 from gofkit.course.handout import INDEX, numbered
 from gofkit.course.sources import PACKAGE, widgets_folder
 from gofkit.errors import GofkitError
@@ -139,7 +139,7 @@ def _add_missing_notebooks(folder: Path, *, student: bool = False) -> None:
             f"{folder} already has notebooks with their solutions. Name a new folder, as in: "
             "gofkit lab my-course --student"
         )
-    copies = numbered(student=True) if student else as_in_the_book(student=False)
+    copies = numbered(student=True) if student else as_in_the_book(student=False, parts=EVERY_PART)
     missing = {name: each for name, each in copies.items() if not (folder / name).exists()}
     try:
         (folder / "widgets").mkdir(parents=True, exist_ok=True)

@@ -235,7 +235,10 @@ def test_page_offers_its_notebook_and_folds_its_solutions(name):
     offered = path.parent / parse(path).select_one(".gofkit-actions a[download]")["href"]
     cells = json.loads(offered.read_bytes())["cells"]
     original = json.loads((ROOT / f"{name}.ipynb").read_bytes())["cells"]
-    assert {cell["id"] for cell in cells} >= {cell["id"] for cell in original}
+    withheld = {"slide-only", "solution"} if "assignments/" in name else {"slide-only"}
+    offered_ids = {cell["id"] for cell in cells}
+    for cell in original:
+        assert (cell["id"] in offered_ids) == withheld.isdisjoint(cell["metadata"].get("tags", []))
     solved = any("solution" in cell["metadata"].get("tags", []) for cell in cells)
     assert bool(parse(path).select("details.gofkit-solution")) == solved
     assert not parse(path).select(".tag_solution:not(details.gofkit-solution *)")

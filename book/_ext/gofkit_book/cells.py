@@ -9,7 +9,7 @@ from docutils import nodes
 from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 
-from gofkit.course.export import is_solution
+from gofkit.course import editions
 
 FOLD_START = '<details class="gofkit-solution"><summary>Solution</summary>'
 FOLD_END = "</details>"
@@ -23,16 +23,19 @@ def mark_question(source: str) -> str:
 
 
 def arrange_cells(app: Sphinx, docname: str, source: list[str]) -> None:
-    """Drop the slides' own cells, mark the questions, and fold each run of solution cells."""
+    """Drop the slides and an assignment's solutions, mark the questions, and fold solutions."""
     if Path(app.env.doc2path(docname)).suffix != ".ipynb":
         return
     notebook = nbformat.reads(source[0], as_version=4)
-    kept = [cell for cell in notebook.cells if "slide-only" not in cell.metadata.get("tags", [])]
-    for cell in kept:
-        if "self-check" in cell.metadata.get("tags", []):
+    editions.drop_slides(notebook)
+    if editions.is_assignment(docname.removeprefix("book/")):
+        editions.drop_solutions(notebook)
+        notebook.cells = [cell for cell in notebook.cells if cell.source not in editions.EMPTY]
+    for cell in notebook.cells:
+        if editions.has_tag(cell, "self-check"):
             cell.source = mark_question(cell.source)
     cells = []
-    for folded, run in groupby(kept, is_solution):
+    for folded, run in groupby(notebook.cells, editions.is_solution):
         if folded:
             cells += [new_markdown_cell(FOLD_START), *run, new_markdown_cell(FOLD_END)]
         else:
