@@ -64,7 +64,8 @@ def export_for_nbgrader(
 
 def _source(assignment: str, course: str) -> NotebookNode:
     notebook = edition(f"{ORDER[assignment]}.ipynb", {}, student=False, course=course)
-    cells, exercise = [], 0
+    cells: list[NotebookNode] = []
+    exercise = 0
     for solution, run in groupby(notebook.cells, is_solution):
         if solution:
             cells += _answer_cells(list(run), SCHEMES[assignment], exercise, course)

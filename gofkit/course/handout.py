@@ -145,7 +145,7 @@ def _index(notebooks: Mapping[str, NotebookNode]) -> NotebookNode:
         "# Does the model fit?",
         "",
         "Take the notebooks in this order. To bring one to life, choose *Run > Run All Cells*.",
-        "A line with a grey bar is folded code: click it to read it.",
+        "Code that shows only one faint line is folded: click it to read it all.",
         "",
         "| | Notebook | Kind |",
         "|--:|:--|:--|",

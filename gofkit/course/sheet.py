@@ -1,6 +1,7 @@
 """A student's answer sheet. What it shows in a notebook is also what `gofkit mark` reads."""
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
@@ -86,7 +87,7 @@ class AnswerSheet:
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         scheme = SCHEMES[self.assignment]
-        rows = sorted([*scheme.questions, *scheme.written], key=lambda each: each.exercise)
+        rows = sorted([*scheme.questions, *scheme.written], key=attrgetter("exercise"))
         page = render("sheet.html", heading=repr(self), rows=rows)
         return {RECORD: self._record({}), "text/html": page}
 

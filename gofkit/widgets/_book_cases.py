@@ -161,11 +161,15 @@ def is_one_sample(case: Case) -> bool:
     return case.x is None and case.formula.endswith("~ 1")
 
 
+def is_logged(model: Model) -> bool:
+    return model.independent is not None and model.independent.family.logs_response
+
+
 def as_measured(case: Case, model: Model, values: Array) -> Array:
     """Responses or means on the scale of the axis: shares of the trials, and never logs."""
     if case.trials:
         return values / model.rows.table[case.trials].to_numpy()
-    return np.exp(values) if model.family_name == "lognormal" else values
+    return np.exp(values) if is_logged(model) else values
 
 
 def positions(case: Case, model: Model) -> Array:
@@ -176,6 +180,6 @@ def positions(case: Case, model: Model) -> Array:
 
 def density(model: Model, grid: Array) -> Array:
     """The fitted density of a model with no covariates, whose rows are all alike."""
-    y = np.log(grid) if model.family_name == "lognormal" else grid
+    y = np.log(grid) if is_logged(model) else grid
     responses, theta = np.tile(y[:, None], model.nobs), np.tile(model.theta, (len(y), 1))
     return np.exp(Fits(model.likelihood, responses, theta, np.ones(len(y), bool)).log_density[:, 0])

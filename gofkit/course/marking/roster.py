@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from gofkit.course.assignments import class_list
 from gofkit.errors import GofkitError, listing
 from gofkit.tables.read import read_cells
 
-Roster = str | os.PathLike[str] | pd.DataFrame | Iterable[str | int]
+Roster: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Iterable[str | int]
 
 ID = "id"
 # In order of preference: where a list has several, "Student" is more likely a name.
@@ -54,7 +55,8 @@ def _find_ids(rows: list[list[str]], id_column: str | None, name: str) -> tuple[
         if not rows:
             raise GofkitError(f"{name} is empty. Give one student on each row.")
         return 0, 0  # nothing but IDs
-    columns = listing(filter(None, max(rows[:10], key=len, default=[])), most=12)
+    widest = max([[], *rows[:10]], key=lambda row: len(row))
+    columns = listing(filter(None, widest), most=12)
     raise GofkitError(
         f"{name} has no column {id_column or ID!r}, only {columns}. Name the column of IDs with "
         "--id-column (id_column= in Python)."

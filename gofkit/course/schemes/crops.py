@@ -19,7 +19,7 @@ from gofkit.models import Model
 
 
 def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict[str, Expected]:
-    residuals, is_rich = np.asarray(model.residuals), data["nitrogen"].to_numpy() > 100
+    residuals, is_rich = model.fits.residuals[0], data["nitrogen"].to_numpy() > 100
     kurtosis = stats.kurtosis(residuals, fisher=False)
     return {
         "kurtosis": computed(kurtosis),

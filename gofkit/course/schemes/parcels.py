@@ -20,7 +20,7 @@ from gofkit.models import Model
 
 
 def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict[str, Expected]:
-    scaled = np.asarray(model.residuals) / model.params["sigma"]
+    scaled = model.fits.residuals[0] / model.params["sigma"]
     edges = [-np.inf, -2, -0.5, 0.5, 2, np.inf]
     counts = np.histogram(scaled, edges)[0]
     plain_q = stats.chisquare(counts, len(data) * np.diff(special.ndtr(edges))).statistic

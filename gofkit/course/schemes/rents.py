@@ -21,7 +21,7 @@ from gofkit.robust.inference import coefficient_table
 
 
 def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict[str, Expected]:
-    residuals, is_large = np.asarray(model.residuals), data["area"].to_numpy() > 75
+    residuals, is_large = model.fits.residuals[0], data["area"].to_numpy() > 75
     buildings = [residuals[data["building"] == each] for each in data["building"].unique()]
     doubled = fit("rent ~ area", pd.concat([data, data], ignore_index=True))
     error = slope_error(doubled, kind="classical")

@@ -43,7 +43,7 @@ def _models(case: Case) -> Iterator[Cure]:
                 advice += ", in place of the random intercept"
             # Each lag must earn its keep, or the advice would chase noise.
             changed = own.with_autoregression(ar, order, series)
-            yield Cure(ASPECTS, SERIAL, advice, changed, searched=np.e ** (ar - 1))
+            yield Cure(ASPECTS, SERIAL, advice, changed, searched=np.exp(ar - 1))
 
 
 def _groups(case: Case) -> str | None:
