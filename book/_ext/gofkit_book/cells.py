@@ -10,6 +10,7 @@ from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 
 from gofkit.course import editions
+from gofkit.course.sheet import RECORD
 
 FOLD_START = '<details class="gofkit-solution"><summary>Solution</summary>'
 FOLD_END = "</details>"
@@ -32,6 +33,8 @@ def arrange_cells(app: Sphinx, docname: str, source: list[str]) -> None:
         editions.drop_solutions(notebook)
         notebook.cells = [cell for cell in notebook.cells if cell.source not in editions.EMPTY]
     for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(RECORD, None)  # for marking, and not for showing
         if editions.has_tag(cell, "self-check"):
             cell.source = mark_question(cell.source)
     cells = []
