@@ -173,6 +173,8 @@ def statsmodels_twin(model):
 
 
 def numbers_in(answer):
+    if isinstance(answer, gk.report.Mending):
+        answer = answer.report
     if isinstance(answer, gk.Result | gk.Report):
         assert 0 < answer.pvalue <= 1
         return getattr(answer, "statistic", answer.pvalue)

@@ -135,7 +135,7 @@ def start(data: str, model: str, test: str, groups: int = 10, seed: int = 0) -> 
 
 
 @cache
-def tests_that_apply(data: str, model: str) -> list[str]:
+def applicable_tests(data: str, model: str) -> list[str]:
     """Found by trying each, since the data as well as the model can rule a test out."""
     found = []
     for name in TESTS:

@@ -24,10 +24,10 @@ from gofkit.widgets._test_runs import (
     TESTS,
     Draw,
     Run,
+    applicable_tests,
     path_of,
     start,
     tail_of,
-    tests_that_apply,
 )
 from gofkit.widgets.mechanism.classroom import answer
 from gofkit.widgets.mechanism.controls import Values
@@ -47,7 +47,7 @@ def draw(
     try:
         result = run.result(run.model, DRAWS_SHOWN)
     except NotApplicable:
-        if test in (others := tests_that_apply(data, model)):
+        if test in (others := applicable_tests(data, model)):
             raise
         captions = listing([TESTS[name].caption for name in others], most=len(TESTS))
         raise GofkitError(
@@ -235,10 +235,10 @@ def models_on_offer(settings: Values) -> list[str]:
     return CASES[settings["data"]].models.split()
 
 
-def tests_on_offer(settings: Values) -> list[str]:
+def offered_tests(settings: Values) -> list[str]:
     if not datasets.is_available(settings["data"]):
         return list(TESTS)
-    return tests_that_apply(settings["data"], settings["model"])
+    return applicable_tests(settings["data"], settings["model"])
 
 
 dashboard = NarrowingDashboard(
@@ -261,7 +261,7 @@ dashboard = NarrowingDashboard(
             active=lambda settings: settings["test"] == "hosmer_lemeshow",
         ),
     ],
-    offers={"model": models_on_offer, "test": tests_on_offer},
+    offers={"model": models_on_offer, "test": offered_tests},
     presets=[
         Preset("One draw", "Pretend that the fit is the truth, and see what statistic it gives."),
         Preset(

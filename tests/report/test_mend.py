@@ -81,7 +81,9 @@ def test_clusters_given_as_values_are_tested_at_every_step(table):
 def test_coefficients_that_keep_their_meaning_are_compared_as_they_are(table):
     change = gk.check(gk.fit("overdispersed ~ x + z", table, family="poisson"), rng=1).change
     before = smf.poisson("overdispersed ~ x + z", table).fit(disp=0)
-    after = smf.negativebinomial("overdispersed ~ x + z", table).fit(disp=0, tol=1e-10)
+    after = smf.negativebinomial("overdispersed ~ x + z", table).fit(
+        disp=0, gtol=1e-10, maxiter=200
+    )
     assert change.of == "coefficients"
     np.testing.assert_allclose(change.table.iloc[:, 1:3], before.conf_int().iloc[1:], atol=1e-5)
     np.testing.assert_allclose(change.table["after"], after.params.iloc[1:3], atol=1e-4)
@@ -103,7 +105,7 @@ def test_otherwise_average_effects_are_compared(table):
 def test_a_transformed_response_s_effects_are_turned_back(table):
     change = gk.check(gk.fit("logged ~ x", table), n_resamples=99, rng=1).change
     ends = table.x.quantile([0.25, 0.75], interpolation="nearest")
-    low, high = np.exp(smf.ols("np.log(logged) ~ x", table).fit().predict({"x": ends}))
+    low, high = np.exp(smf.ols("np.log(logged) ~ x", table).fit().predict(ends.to_frame("x")))
     assert change.table["after"].item() == pytest.approx(high - low)
 
 
