@@ -174,7 +174,7 @@ def test_page_works(page, name):
 @pytest.mark.parametrize(("columns", "is_cut_off"), [(80, False), (100, True)])
 def test_eighty_columns_fit_on_a_laptop_even_in_a_solution(page, columns, is_cut_off):
     page.set_viewport_size(LAPTOP)
-    visit(page, "book/assignments/yin_ma")
+    visit(page, "book/chapters/pearson")
     page.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
     code = page.locator(".gofkit-solution .cell_input pre").first
     code.evaluate("(code, line) => code.textContent = line", "x" * columns)
