@@ -5,11 +5,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 Array: TypeAlias = NDArray[Any]
 
 # A few arrays of this many numbers stay in the processor's cache, which halves the time.
 BLOCK_SIZE = 2**15
+LARGE_SYSTEM = 40  # unknowns
 
 # Linux's allocator returns freed memory to the system, and fetching it again for every block can
 # cost more than the arithmetic. Once it has seen one large array freed, it keeps that much at hand.
@@ -31,10 +33,24 @@ def solve_symmetric(
     LAPACK raises for the whole batch when one matrix is singular, and is slow on thousands of
     tiny ones, so this is Gaussian elimination with the batch on the last axis. A pivot that is
     not positive is replaced by its size, so a Newton step always points uphill.
+    Large systems do go to LAPACK, one at a time.
     """
+    floors = np.maximum(1e-12 * np.abs(np.diagonal(matrices, 0, 1, 2)), smallest_pivot)
+    if vectors.shape[1] < LARGE_SYSTEM:
+        return _eliminate(matrices, vectors, floors.T)
+    x, definite = np.empty(vectors.shape), np.zeros(len(vectors), dtype=bool)
+    for b, matrix in enumerate(matrices):
+        root, failed = lapack.dpotrf(matrix)
+        if not failed and (np.diagonal(root) ** 2 > floors[b]).all():
+            x[b], definite[b] = lapack.dpotrs(root, vectors[b])[0], True
+    if (rest := ~definite).any():
+        x[rest], definite[rest] = _eliminate(matrices[rest], vectors[rest], floors[rest].T)
+    return x, definite
+
+
+def _eliminate(matrices: Array, vectors: Array, floors: Array) -> tuple[Array, Array]:
     a = np.moveaxis(matrices, 0, -1).copy()
     x = vectors.T.copy()
-    floors = np.maximum(1e-12 * np.abs(np.diagonal(matrices, 0, 1, 2).T), smallest_pivot)
     definite = np.ones(len(vectors), dtype=bool)
     with np.errstate(all="ignore"):
         for j in range(len(x)):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from gofkit.checks.ios import exact_contributions
-from gofkit.models import fit_arrays
+from gofkit.models import fit, fit_arrays
 from gofkit.models.families.rising import log_rising, rising_derivatives
 from gofkit.models.fitting import basis, interpolation, solver
 
@@ -124,3 +124,14 @@ def test_stopping_a_step_early_costs_no_digit_that_matters(family, rare_rows, mo
     monkeypatch.setattr(solver, "ROWS_TO_FORESEE", np.inf)
     assert quick.converged.all()
     assert_allclose(quick.theta, model.refit(responses).theta, rtol=0, atol=2e-7)
+
+
+def test_the_beta_binomial_cdf_is_scipys_with_thousands_of_trials():
+    rng = np.random.default_rng(1)
+    trials = np.geomspace(2, 9000, 30).astype(int)
+    data = {"n": trials, "y": rng.binomial(trials, rng.beta(600, 400, 30))}
+    model = fit("y ~ 1", data, family="beta_binomial", trials="n")
+    at = model.fits.predictors
+    size, chance = 1 / at.dispersion.item(), model.fitted.iloc[0] / trials[0]
+    wanted = stats.betabinom.cdf(data["y"], trials, size * chance, size * (1 - chance))
+    assert_allclose(model.family.cdf(data["y"][None] * 1.0, at)[0], wanted, rtol=1e-7)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.models.families.binomial import OfTrials
-from gofkit.models.families.counting import add_masses, is_quick_to_add
+from gofkit.models.families.counting import add_log_masses, add_masses, is_quick_to_add
 from gofkit.models.families.derivatives import Derivatives, Predictors
 from gofkit.models.families.parameter import NO_EXTRA_VARIATION, Parameter
 from gofkit.models.families.rising import log_rising, rising_derivatives
@@ -63,13 +63,10 @@ class BetaBinomial(OfTrials):
         spread, trials = self.spread(at), at.trials
         with np.errstate(all="ignore"):
             log_mass = self.log_kernel(np.zeros_like(y), at)
-            total = np.exp(log_mass)
+            parameters = (trials, success, failure, spread)
             if is_quick_to_add(y, log_mass):
-                return add_masses(y, total, _mass_ratio, trials, success, failure, spread)
-            for j in range(int(y.max())):
-                log_mass = log_mass + np.log(_mass_ratio(j, trials, success, failure, spread))
-                total += np.where(j < y, np.exp(log_mass), 0)
-        return np.minimum(total, 1)
+                return add_masses(y, np.exp(log_mass), _mass_ratio, *parameters)
+            return add_log_masses(y, log_mass, _mass_ratio, *parameters)
 
     def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
         success, failure = self.link.probabilities(at.eta)

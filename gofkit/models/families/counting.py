@@ -58,6 +58,20 @@ def add_masses(y: Array, first: Array, ratio: Callable[..., Array], *parameters:
     return rows.restore(np.minimum(total, 1))
 
 
+def add_log_masses(
+    y: Array, log_first: Array, ratio: Callable[..., Array], *parameters: Array
+) -> Array:
+    """As `add_masses`, from log P(Y = 0). With many trials that chance itself would underflow."""
+    counts = np.maximum(y, 0)
+    rows = ByCount(counts, np.broadcast_shapes(y.shape, log_first.shape), int(counts.max()))
+    log_mass, columns = rows.sort(log_first), [rows.sort(values) for values in parameters]
+    total = np.exp(log_mass)
+    for j, part in rows.terms():
+        log_mass[part] += np.log(ratio(j, *(column[part] for column in columns)))
+        total[part] += np.exp(log_mass[part])
+    return rows.restore(np.minimum(total, 1))
+
+
 def log_factorial(y: Array) -> Array:
     """log(y!) for whole numbers, from a table when that is shorter than y."""
     largest = int(y.max())
