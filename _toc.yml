@@ -40,7 +40,11 @@ parts:
     chapters:
       - file: book/reference/instructors
         sections:
-          - glob: book/assignments/*
+          - file: book/assignments/katsevich
+          - file: book/assignments/koeneman
+          - file: book/assignments/yin_ma
+          - file: book/assignments/surjanovic
+          - file: book/assignments/presnell_boos
       - file: book/reference/dashboards
   - caption: Reference
     chapters:

@@ -85,6 +85,7 @@ def key(
     table = gk.course.key_table(roster, course=course, only=split(only), id_column=id_column)
     write_table(table, output)
     say(f"The key for a class of {len(table)}, with the course code {course!r}, is in {output}")
+    say(f"The first ID is {table.iloc[0, 0]!r}. If students type another kind, give --id-column.")
 
 
 def mark(
@@ -99,10 +100,9 @@ def mark(
     force: Force = False,
 ) -> None:
     """Mark submissions, and write a gradebook and feedback."""
-    from gofkit.course.marking.marks import check_gradebook, pages_beside
+    from gofkit.course.marking.marks import pages_beside
 
     output = destination(output, roster)
-    check_gradebook(output, force=force)
     marks = gk.course.mark(folder, roster, course=course, only=split(only), id_column=id_column)
     marks.save(output, force=force)
     written, feedback = pages_beside(output)

@@ -37,11 +37,12 @@ def exact_pvalue(value: float) -> Expected:
     return Expected(float(value), ROUNDING * value + 0.0005)
 
 
-def simulated_share(value: float, draws: int) -> Expected:
+def simulated_share(value: float, draws: int, sides: int = 1) -> Expected:
     """A share of random draws. With another seed both it and the key have Monte Carlo error."""
     # Pulled toward a half, since a share of 0 or 1 is not free of error.
-    share = (draws * value + 2) / (draws + 4)
-    return Expected(float(value), STANDARD_ERRORS * math.sqrt(2 * share * (1 - share) / draws))
+    share = (draws * value / sides + 2) / (draws + 4)
+    error = sides * math.sqrt(2 * share * (1 - share) / draws)  # a two-sided p doubles one tail
+    return Expected(float(value), STANDARD_ERRORS * error)
 
 
 @dataclass(frozen=True)

@@ -85,9 +85,7 @@ def test_a_class_gets_the_marks_that_it_should(tmp_path, monkeypatch, capsys, fi
     assert {k: (v["rents_status"], float(v["rents_points"])) for k, v in grades.items()} == due
     assert grades[IDS[0]]["Name"] == f"'=Student {IDS[0]}"
     said = capsys.readouterr().out
-    assert (
-        said.count("code 'Spring' in place of 'spring'. Against those data it would earn 14") == 5
-    )
+    assert said.count("course code, 'Spring'. Against those data it would earn 14") == 5
     assert "Its ID, '99', is not on the class list" in said
 
     assert sorted(path.stem for path in Path("grades-feedback").iterdir()) == IDS
@@ -96,6 +94,9 @@ def test_a_class_gets_the_marks_that_it_should(tmp_path, monkeypatch, capsys, fi
     for page in (written, Path(f"grades-feedback/{in_jupyter}.html").read_text("utf-8")):
         assert "&lt;script&gt;alert(1)&lt;/script&gt; =1+1 {{ 7 * 7 }}" in page
         assert "<script" not in page
+    assert not any(
+        "spring" in page.read_text("utf-8") for page in Path("grades-feedback").iterdir()
+    )
     assert "Accepted" not in Path(f"grades-feedback/{IDS[-1]}.html").read_text("utf-8")
 
     gofkit("key")

@@ -111,6 +111,33 @@ def test_files_handed_out_with_a_private_code_are_marked(tmp_path):
     assert mark(tmp_path, {"s1.ipynb": notebook(record)}).table["rents_points"][0] == 2
 
 
+def test_the_duplicate_on_the_students_own_data_is_marked(tmp_path):
+    answers = {"variance_ratio": 1, "building_f": 1}
+    example = STORED | {"student": "example", "fingerprint": "0", "answers": answers}
+    files = {"s1.ipynb": notebook(STORED), "s1 (1).ipynb": notebook(example), "s1.txt": "Received"}
+    row = mark(tmp_path, files).table.iloc[0]
+    assert (row["rents_status"], row["rents_file"]) == ("duplicate", "s1.ipynb")
+
+
+def test_a_deleted_exercise_is_noticed(tmp_path):
+    cells = [{"cell_type": "markdown", "source": f"**Exercise {n}.**"} for n in range(1, 6)]
+    marks = mark(tmp_path, {"s1.ipynb": notebook(STORED, cells=cells)})
+    assert "lost exercise 6" in marks.table["rents_notes"][0]
+
+
+def test_ids_from_another_column_are_noticed(tmp_path):
+    with pytest.raises(gk.GofkitError, match="column 'login'"):
+        mark(tmp_path, {"a.ipynb": notebook(STORED)}, pd.DataFrame({"id": [7], "login": ["s1"]}))
+
+
+def test_zeros_that_excel_only_shows_are_kept(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["A2"] = "ID", 123
+    book.active["A2"].number_format = "0000000"
+    book.save(tmp_path / "class.xlsx")
+    assert read_roster(tmp_path / "class.xlsx")["id"].tolist() == ["0000123"]
+
+
 def test_students_text_stays_text(tmp_path):
     roster = pd.DataFrame({"id": ["s1", "../s2", "@x"], "name": ["+Zoë", "\x07", None]})
     marks = mark(tmp_path, {"=cmd()_s1.ipynb": notebook(STORED)}, roster)
@@ -132,7 +159,9 @@ def test_marks_entered_by_hand_are_not_overwritten(tmp_path, name):
     again = mark(tmp_path, {})
     assert again.problems.equals(marks.problems)  # its own pages are not taken for submissions
     again.save(tmp_path / name)
-    write_table(marks.table.assign(rents_written=[5, ""]), tmp_path / name)
+    with pytest.raises(gk.GofkitError, match="other marks"):
+        mark(tmp_path, {}, only="seeds").save(tmp_path / name)
+    write_table(marks.table.assign(rents_points=[5, 0]), tmp_path / name)
     with pytest.raises(gk.GofkitError, match="--force"):
         marks.save(tmp_path / name)
     marks.save(tmp_path / name, force=True)
@@ -144,6 +173,10 @@ def test_marks_entered_by_hand_are_not_overwritten(tmp_path, name):
         ("007\n1e5\n", {}),
         ("id\n007\n\n1e5", {}),
         ("Statistics 2\nStudent;Student ID\nAnn Lee;007\nNA;1e5\n", {}),
+        ("Student number\n007\n1e5\n", {}),
+        ("Email\n007\n1e5\n", {}),
+        ("id,Student ID\n1,007\n2,1e5\n", {}),
+        ('Student,ID,SIS User ID\n  Points Possible,,\nA,1,007\nB,2,1e5\n"Student, Test",3,\n', {}),
         ("name,Matrikel\nAnn,007\nBo,1e5\n", {"id_column": "Matrikel"}),
     ],
 )
@@ -156,6 +189,7 @@ def test_ids_are_read_as_they_were_written(tmp_path, text, options):
     ("roster", "arguments", "message"),
     [
         ("name,Matrikel\nAnn,007\n", "mark .", "only 'name' and 'Matrikel'.*--id-column"),
+        ("Student,Number\nAnn,007\n", "key", "--id-column"),
         ("id,name\n7,Ann\n,Bo\n", "key", "no ID for 'Bo'"),
         ("id\n7\n007\n", "key", "repeats '007'"),
         ("id\n", "key", "no students"),

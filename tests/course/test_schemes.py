@@ -73,11 +73,14 @@ def test_a_neighbours_numbers_earn_little(assignment):
 
 @pytest.mark.parametrize("chance", [0.001, 0.05, 0.5])
 @pytest.mark.parametrize("draws", [50, 999])
-def test_monte_carlo_error_is_allowed_for(chance, draws):
+@pytest.mark.parametrize("sides", [1, 2])
+def test_monte_carlo_error_is_allowed_for(chance, draws, sides):
     keys, answers = np.random.default_rng(1).binomial(draws, chance, (2, 5000)) / draws
-    tolerances = np.array([simulated_share(key, draws).tolerance for key in keys])
+    if sides == 2:
+        keys, answers = (2 * np.minimum(tail, 1 - tail) for tail in (keys, answers))
+    tolerances = np.array([simulated_share(key, draws, sides).tolerance for key in keys])
     assert np.mean(abs(answers - keys) > tolerances) <= 0.002
-    assert np.median(tolerances) < 3 / np.sqrt(draws)
+    assert np.median(tolerances) < 3 * sides / np.sqrt(draws)
 
 
 def test_a_false_alarm_or_a_miss_is_not_held_against_a_student():
@@ -86,8 +89,15 @@ def test_a_false_alarm_or_a_miss_is_not_held_against_a_student():
     is_alarm = key.filter(regex="_p$").min(axis=1) <= 0.05
     is_sound, also = key["bicycles_flaw"] == "none", key["bicycles_flaw_also"]
     assert (is_sound & is_alarm).any()
-    assert (also != "").equals(is_sound == is_alarm)
-    assert set(also[~is_sound & ~is_alarm]) <= {"none"}
+    assert (also[is_sound] != "").equals(is_alarm[is_sound])
+    assert set(also[~is_sound & is_alarm]) == {""}
+    assert set(also[~is_sound & ~is_alarm]) <= {"none", ""}
+
+
+def test_a_plain_flaw_is_not_excused_because_the_tests_missed_it():
+    (row,) = gk.course.key_table(["s1022"], course="spring", only="rents").to_dict("records")
+    assert min(value for name, value in row.items() if name.endswith("_p")) > 0.05
+    assert (row["rents_flaw"], row["rents_flaw_also"]) == ("curved mean", "")
 
 
 def test_a_model_is_judged_by_its_fit_and_not_its_spelling():

@@ -17,6 +17,8 @@ from gofkit.progress import progress_bar
 
 LEVEL = 0.05
 BIC_MARGIN = 2  # a smaller difference is no evidence for either model
+PLAIN_FALL = 10  # a flaw whose repair lowers the BIC by more is there to be seen
+ENOUGH_OF_THE_FALL = 2 / 3  # so that a sound repair may spend a few more parameters
 
 
 @dataclass(frozen=True)
@@ -32,24 +34,27 @@ def key_for(assignment: str, student: str, course: str) -> Key:
     with warnings.catch_warnings(action="ignore", category=GofkitWarning):
         model = first_model(assignment, data)
         pvalues = run_tests(assignment, model)
-        flaws = _supported(assignment, planted, pvalues)
-        repairs = [_repair(assignment, flaw, data) for flaw in flaws]
+        usual = _repair(assignment, planted, data)
+        flaws = _supported(assignment, planted, pvalues, bic_fall(model, usual))
+        repairs = [usual, *(_repair(assignment, flaw, data) for flaw in flaws[1:])]
         answers = scheme.work(data, model, pvalues)
-    damages = list(dict.fromkeys(scheme.flaws[flaw].damage for flaw in flaws))
-    least_fall = min(bic_fall(model, repair) for repair in repairs) - BIC_MARGIN
+    shown = [str(answers.pop("damage").value)] if "damage" in answers else []
+    damages = list(dict.fromkeys([*(scheme.flaws[flaw].damage for flaw in flaws), *shown]))
+    fall = min(bic_fall(model, repair) for repair in repairs)
+    least_fall = min(fall - BIC_MARGIN, fall * ENOUGH_OF_THE_FALL)
     answers["flaw"] = Expected(planted, also=tuple(flaws[1:]))
     answers["mended"] = Expected(repairs[0].title, least_fall=least_fall)
     answers["damage"] = Expected(damages[0], also=tuple(damages[1:]))
     return Key(answers, fingerprint(data), design_of(assignment).flaws[planted])
 
 
-def _supported(assignment: str, planted: str, pvalues: dict[str, float]) -> list[str]:
+def _supported(assignment: str, planted: str, pvalues: dict[str, float], fall: float) -> list[str]:
     """The planted flaw, and what a student would rightly say after a miss or a false alarm."""
     scheme = SCHEMES[assignment]
     asked = {test for flaw in scheme.flaws.values() for test in flaw.seen_by}
     alarms = {test for test in asked if pvalues[test] <= LEVEL}
     if planted != "none":
-        return [planted] if alarms else [planted, "none"]
+        return [planted] if alarms or fall > PLAIN_FALL else [planted, "none"]
     return [planted, *(name for name, flaw in scheme.flaws.items() if alarms & set(flaw.seen_by))]
 
 
@@ -94,7 +99,7 @@ def key_table(
     >>> import gofkit as gk
     >>> key = gk.course.key_table(["007", "s1025"], course="spring", only="seeds")
     >>> key["id"].tolist(), list(key)[1:3]
-    (['007', 's1025'], ['seeds_left_out_loglik', 'seeds_dispersion'])
+    (['007', 's1025'], ['seeds_left_out_loglik', 'seeds_dry_spread'])
     """
     students = read_roster(roster, id_column)
     names = chosen(SCHEMES if only is None else only)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from gofkit.course.assignments import plain_id
 from gofkit.course.marking.key import chosen
 from gofkit.course.marking.papers import Paper, Problem, assignment_in, mark_paper, owners
 from gofkit.course.marking.roster import Roster, read_roster
@@ -19,10 +20,9 @@ from gofkit.course.markup import render
 from gofkit.course.schemes import SCHEMES
 from gofkit.errors import GofkitError
 from gofkit.progress import progress_bar
-from gofkit.tables.read import read_cells
 from gofkit.writing import write_whole
 
-BY_HAND = "_written"  # the end of the columns that are left for the instructor
+SEAL = re.compile(r"<!-- gradebook: (.*?) -->")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,18 +60,33 @@ class Marks:
         """Write the gradebook to a .csv or .xlsx file, and the pages beside it.
 
         For ``grades.csv`` they are ``grades-written.html`` and, in ``grades-feedback``, one for
-        each student. Without `force`, a file that holds marks of your own is not replaced.
+        each student. Without `force`, a file is replaced only if it is an unchanged gradebook of
+        the same assignments.
         """
         path = Path(path).expanduser()
-        check_gradebook(path, force=force)
+        check_destination(path)
         written, feedback = pages_beside(path)
-        problems = list(self.problems.itertuples())
-        page = render(
-            "written.html", work=self._by_assignment(), schemes=SCHEMES, problems=problems
-        )
+        work, problems = self._by_assignment(), list(self.problems.itertuples())
+
+        def seal() -> str:
+            """It is kept in the page of written answers, to tell later if the file has changed."""
+            return f"{' '.join(work)} {hashlib.sha256(path.read_bytes()).hexdigest()}"
+
         try:
+            if path.exists() and not force:
+                seals = (
+                    SEAL.findall(written.read_text("utf-8", "replace")) if written.exists() else []
+                )
+                if seal() not in seals:
+                    raise GofkitError(
+                        f"{path} has been changed, or holds other marks. Choose another name, or "
+                        "replace it with --force (force=True in Python)."
+                    )
             feedback.mkdir(exist_ok=True)
             write_table(self.table, path)
+            page = render(
+                "written.html", work=work, schemes=SCHEMES, problems=problems, seal=seal()
+            )
             write_whole(written, page.encode(errors="replace"))
             for student, papers in self._papers.items():
                 page = render("feedback.html", student=student, papers=papers, schemes=SCHEMES)
@@ -140,6 +155,7 @@ def mark(
     listed = Path(roster).expanduser().resolve() if isinstance(roster, str | os.PathLike) else None
     paths = [path for path in files_in(folder) if path.resolve() != listed and not _is_ours(path)]
     submissions = [read_submission(path, folder) for path in paths]
+    _check_id_column(table, submissions)
     found = {each.assignment for each in submissions if each.assignment}
     if only is None and not found:
         raise GofkitError(f"No file in {folder} is one of gofkit's assignments. Check the folder.")
@@ -153,12 +169,29 @@ def mark(
     return Marks(table, papers, strays)
 
 
+def _check_id_column(roster: pd.DataFrame, submissions: list[Submission]) -> None:
+    typed = {plain_id(each.student) for each in submissions if each.student}
+    matches = [
+        len(typed & {plain_id(cell) for cell in cells if cell}) for _, cells in roster.items()
+    ]
+    if matches[0] == 0 and max(matches) > len(typed) / 2:
+        better = roster.columns[matches.index(max(matches))]
+        raise GofkitError(
+            f"The students typed the IDs in the column {better!r}. "
+            "Name it with --id-column (id_column= in Python)."
+        )
+
+
 def _sort(
     submissions: list[Submission], students: list[str], names: list[str]
 ) -> tuple[dict[tuple[str, str], list[Submission]], list[Problem]]:
     """The files of each student and assignment, and those that belong to none."""
     handed_in, strays = defaultdict(list), []
-    for each, owner in zip(submissions, owners(submissions, students), strict=True):
+    owned = list(zip(submissions, owners(submissions, students), strict=True))
+    with_notebook = {owner for each, owner in owned if owner and not each.fault}
+    for each, owner in owned:
+        if each.fault and owner in with_notebook and not each.file.casefold().endswith(".ipynb"):
+            continue  # a receipt or a PDF that came with the notebook
         assignment = each.assignment
         if each.fault:
             assignment = assignment_in(each.file) or (names[0] if len(names) == 1 else None)
@@ -178,7 +211,7 @@ def _sort(
 
 def _cells(paper: Paper) -> dict[str, float | str]:
     cells: dict[str, float | str] = {"status": paper.status, "points": paper.points}
-    cells |= {"out_of": paper.out_of, BY_HAND.lstrip("_"): ""}
+    cells |= {"out_of": paper.out_of, "written": ""}  # left for the instructor
     cells |= {answer.question.name: answer.points for answer in paper.answers}
     cells["file"] = paper.submission.file if paper.submission else ""
     cells["notes"] = " ".join(problem.detail for problem in paper.problems)
@@ -194,23 +227,6 @@ def _is_ours(path: Path) -> bool:
     """A page from an earlier run, if the gradebook was put among the submissions."""
     is_feedback = path.parent.name.endswith("-feedback") and path.suffix == ".html"
     return is_feedback or path.name.endswith("-written.html") or pages_beside(path)[0].exists()
-
-
-def check_gradebook(path: Path, *, force: bool) -> None:
-    """Refuse to replace a file that is not a gradebook, or one that has been filled in."""
-    check_destination(path)
-    if force or not path.exists():
-        return
-    try:
-        names, *rows = read_cells(path)
-    except (GofkitError, ValueError):
-        names, rows = [], []
-    by_hand = [j for j, name in enumerate(names) if name.endswith(BY_HAND)]
-    if not by_hand or any(any(row[j : j + 1]) for row in rows for j in by_hand):
-        raise GofkitError(
-            f"{path} holds marks or other work of your own. Choose another name, or replace it "
-            "with --force (force=True in Python)."
-        )
 
 
 def _page_name(student: str) -> str:

@@ -9,6 +9,7 @@ from gofkit.course.marking.key import Key, key_for
 from gofkit.course.marking.submissions import NAMES, Origin, Submission
 from gofkit.course.questions import Question, shortened
 from gofkit.course.schemes import SCHEMES
+from gofkit.course.sheet import EXAMPLE
 from gofkit.errors import listing
 
 SUBJECT = "|".join(NAMES)
@@ -100,9 +101,9 @@ def owners(submissions: list[Submission], students: list[str]) -> list[str | Non
 def mark_paper(
     student: str, assignment: str, course: str, files: list[Submission], students: list[str]
 ) -> Paper:
-    """Of several files, the one with most answers is marked, and of those the newest."""
+    """Of several files, the newest of those with most answers on the right data is marked."""
     key = key_for(assignment, student, course)
-    files = sorted(files, key=lambda each: (not each.fault, len(each.answers), each.modified))
+    files = sorted(files, key=lambda each: _standing(each, key))
     best = files[-1] if files else None
     answers = best.answers if best else {}
     marked = [_mark(question, answers, key) for question in SCHEMES[assignment].questions]
@@ -111,11 +112,24 @@ def mark_paper(
         notes.append(("missing", Submission(""), "Nothing was handed in."))
     elif not best.fault:
         others = [each for each in files[:-1] if not each.fault]
-        notes += [("duplicate", each, f"Passed over for {best.file!r}.") for each in others]
+        for each in others:
+            worth = f"It would earn {_points(each, key):g} points."
+            notes.append(("duplicate", each, f"Passed over for {best.file!r}. {worth}"))
         notes += [(kind, best, text) for kind, text in _doubts(best, student, students)]
         notes += [("mismatch", best, text) for text in _mismatches(best, student, course, key)]
     problems = [Problem(kind, student, assignment, each.file, text) for kind, each, text in notes]
     return Paper(student, assignment, best, key, marked, problems)
+
+
+def _standing(file: Submission, key: Key) -> tuple[float, ...]:
+    own = sum(origin.fingerprint == key.fingerprint for _, origin in file.answers.values())
+    # Unpacking can give all files one time. A resubmission's name is the longer: "rents (1)".
+    return not file.fault, own, len(file.answers), file.modified // 5, len(file.file)
+
+
+def _points(file: Submission, key: Key) -> float:
+    questions = SCHEMES[file.assignment].questions if file.assignment else []
+    return sum(_mark(question, file.answers, key).points for question in questions)
 
 
 def _mark(question: Question, answers: dict[str, tuple[Any, Origin]], key: Key) -> Marked:
@@ -137,6 +151,9 @@ def _doubts(file: Submission, student: str, students: list[str]) -> list[tuple[s
         found.append(("blank", "It was run, but no answer was recorded."))
     if file.failed_cells:
         found.append(("errors", f"{file.failed_cells} of its cells stopped with an error."))
+    last = SCHEMES[file.assignment].written[-1].exercise if file.assignment else 0
+    if file.texts and (lost := [n for n in range(1, last + 1) if n not in file.texts]):
+        found.append(("edited", f"It has lost exercise {listing(lost)}, so text may be misplaced."))
     named, titled = named_in(file.file, students), assignment_in(file.file)
     if named and student not in named:
         found.append(("renamed", f"It is named for {listing(named)}, and marked by the ID in it."))
@@ -157,7 +174,8 @@ def _mismatches(file: Submission, student: str, course: str, key: Key) -> list[s
         if not typed.strip() or plain_id(typed) != plain_id(student):
             causes.append(f"the ID {typed!r} in place of {student!r}")
         if code != course:
-            causes.append(f"the course code {code!r} in place of {course!r}")
+            # The student reads this, and the right code may be a secret.
+            causes.append(f"the wrong course code, {code!r}" if code else "no course code")
         cause = " and ".join(causes) or "other data, from another file or version of NumPy"
         found.append(f"It was run with {cause}. {_on_its_own_data(file, origin)}".strip())
     return found
@@ -167,10 +185,8 @@ def _on_its_own_data(file: Submission, origin: Origin) -> str:
     """What the work is worth if the slip is forgiven. That is for the instructor to decide."""
     if not (file.assignment and origin.student.strip() and len(file.origins) <= 3):
         return ""
-    key = key_for(file.assignment, origin.student, origin.course)
+    course = "" if plain_id(origin.student) == EXAMPLE else origin.course
+    key = key_for(file.assignment, origin.student, course)
     if key.fingerprint != origin.fingerprint:
         return ""
-    points = sum(
-        _mark(each, file.answers, key).points for each in SCHEMES[file.assignment].questions
-    )
-    return f"Against those data it would earn {points:g} points."
+    return f"Against those data it would earn {_points(file, key):g} points."

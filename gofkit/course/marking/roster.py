@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeAlias
+from zipfile import BadZipFile
 
 import pandas as pd
 
@@ -15,8 +16,12 @@ from gofkit.tables.read import read_cells
 Roster: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Iterable[str | int]
 
 ID = "id"
-# In order of preference: where a list has several, "Student" is more likely a name.
-ID_NAMES = ("studentid", "id", "studentnumber", "studentno", "idnumber", "username", "student")
+# In order of preference. In a list from Canvas, "ID" is its own number and not the student's.
+ID_NAMES = (
+    *("sisuserid", "studentid", "studentnumber", "studentno", "idnumber", "id"),
+    *("matriculationnumber", "username", "email", "emailaddress"),
+)
+CANVAS_ROWS = ("", "Points Possible", "Student, Test")  # how its rows that are no student begin
 
 
 def read_roster(roster: Roster, id_column: str | None = None) -> pd.DataFrame:
@@ -30,18 +35,26 @@ def read_roster(roster: Roster, id_column: str | None = None) -> pd.DataFrame:
         rows, name = [[ID], *([_text(each)] for each in class_list(roster))], "The class list"
         id_column = None
     rows = [row for row in rows if any(row)]
+    if len(rows) > 1 and not any(any(row[1:]) for row in rows[1:]):
+        rows[0] = [" ".join(rows[0]).strip()]  # a lone heading, split at its spaces
     start, column = _find_ids(rows, id_column, name)
     names = list(rows[start - 1]) if start else [ID]
     width = max(map(len, rows))
     table = pd.DataFrame([row + [""] * (width - len(row)) for row in rows[start:]], dtype=object)
+    if "SIS User ID" in names and not table.empty:
+        table = table[(table[column] != "") | ~table[0].isin(CANVAS_ROWS)].reset_index(drop=True)
     if table.empty:
         raise GofkitError(f"{name} has no students. Give one on each row.")
     if (nameless := table[table[column] == ""]).size:
         who = listing(" ".join(filter(None, row)) for row in nameless.to_numpy())
         raise GofkitError(f"{name} has no ID for {who}. Give each row an ID, or delete it.")
+    if isinstance(roster, str | os.PathLike) and Path(roster).suffix.lower() == ".xlsx":
+        padded = _shown_with_zeros(Path(roster).expanduser())
+        table[column] = [padded.get(each, each) for each in table[column]]
     class_list(table[column])
     others = [j for j, each in enumerate(names) if each and j != column]
-    return table[[column, *others]].set_axis([ID, *(names[j] for j in others)], axis=1)
+    headings = [f"{names[j]} (other)" if names[j] == ID else names[j] for j in others]
+    return table[[column, *others]].set_axis([ID, *headings], axis=1)
 
 
 def _find_ids(rows: list[list[str]], id_column: str | None, name: str) -> tuple[int, int]:
@@ -54,13 +67,30 @@ def _find_ids(rows: list[list[str]], id_column: str | None, name: str) -> tuple[
     if id_column is None and not any(any(row[1:]) for row in rows):
         if not rows:
             raise GofkitError(f"{name} is empty. Give one student on each row.")
-        return 0, 0  # nothing but IDs
+        return int(_plain(rows[0][0]) in ("student", "students")), 0  # nothing but IDs
     widest = max([[], *rows[:10]], key=lambda row: len(row))
     columns = listing(filter(None, widest), most=12)
     raise GofkitError(
         f"{name} has no column {id_column or ID!r}, only {columns}. Name the column of IDs with "
         "--id-column (id_column= in Python)."
     )
+
+
+def _shown_with_zeros(workbook: Path) -> dict[str, str]:
+    """Excel keeps 00123 as the number 123, with the format 00000."""
+    from openpyxl import load_workbook
+
+    try:
+        sheets = load_workbook(workbook, data_only=True).worksheets
+    except (BadZipFile, KeyError, TypeError, ValueError):  # it was read, though not as xlsx
+        return {}
+    return {
+        str(cell.value): str(cell.value).zfill(len(cell.number_format))
+        for sheet in sheets
+        for row in sheet.iter_rows()
+        for cell in row
+        if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format)
+    }
 
 
 def _plain(heading: str) -> str:

@@ -136,7 +136,7 @@ def _texts(cells: list[dict[str, Any]]) -> dict[int, str]:
             exercise = 0
         elif exercise and (text := source.replace(YOUR_ANSWER, "").strip()):
             texts[exercise].append(text)
-    return {number: "\n\n".join(parts) for number, parts in texts.items() if parts}
+    return {number: "\n\n".join(parts) for number, parts in texts.items()}
 
 
 def _outputs(cell: dict[str, Any]) -> list[dict[str, Any]]:

@@ -22,10 +22,11 @@ from gofkit.models import Model
 def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict[str, Expected]:
     means, hires = np.asarray(model.fitted), data["hires"].to_numpy()
     is_hot = data["temperature"].to_numpy() > 25
-    dispersion = np.sum((hires - means) ** 2 / means) / (len(data) - 3)
+    squares = (hires - means) ** 2 / means
+    dispersion = np.sum(squares) / (len(data) - 3)
     return {
         "hot_z": computed(np.sum((hires - means)[is_hot]) / np.sqrt(np.sum(means[is_hot]))),
-        "dispersion": computed(dispersion),
+        "weekend_spread": computed(np.mean(squares[data["weekend"] == 1])),
         "wheels_dispersion": computed(2 * dispersion),
         "hosmer_lemeshow_p": exact_pvalue(pvalues["hosmer_lemeshow"]),
         "su_wei_p": simulated_share(pvalues["su_wei"], 999),
@@ -49,8 +50,10 @@ SCHEME = Scheme(
     },
     numbers=[
         Number(2, "hot_z", 2, "The hot days' observed less expected hires, standardised."),
-        Number(2, "dispersion", 2, "Pearson's statistic over its degrees of freedom."),
-        Number(3, "wheels_dispersion", 2, "The same, if wheels are counted and not bicycles."),
+        Number(2, "weekend_spread", 2, "The weekends' mean squared Pearson residual."),
+        Number(
+            3, "wheels_dispersion", 2, "The dispersion, if wheels are counted and not bicycles."
+        ),
         Number(4, "hosmer_lemeshow_p", 1, "The grouped test's p-value, with ten groups."),
         Number(4, "su_wei_p", 0.5, "The Su-Wei p-value."),
         Number(4, "pearson_p", 0.5, "The p-value of Pearson's test."),

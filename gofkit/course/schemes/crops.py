@@ -22,12 +22,12 @@ def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict
     residuals, is_rich = model.fits.residuals[0], data["nitrogen"].to_numpy() > 100
     kurtosis = stats.kurtosis(residuals, fisher=False)
     return {
-        "kurtosis": computed(kurtosis),
+        "top_share": computed(np.sort(residuals**4)[-5:].sum() / np.sum(residuals**4)),
         "variance_ratio": computed(
             np.mean(residuals[is_rich] ** 2) / np.mean(residuals[~is_rich] ** 2)
         ),
         "larger_sd": computed(np.sqrt(2000 * (kurtosis - 1))),
-        "bootstrap_gof_p": simulated_share(pvalues["bootstrap_gof"], 1000),
+        "bootstrap_gof_p": simulated_share(pvalues["bootstrap_gof"], 1000, sides=2),
         "breusch_pagan_p": exact_pvalue(pvalues["breusch_pagan"]),
         "white_p": exact_pvalue(pvalues["white"]),
         "sd_ratio": computed(np.sqrt((kurtosis - 1) / 2)),
@@ -46,7 +46,7 @@ SCHEME = Scheme(
         ),
     },
     numbers=[
-        Number(2, "kurtosis", 2, "The residuals' kurtosis."),
+        Number(2, "top_share", 2, "The five largest residuals' share of the fourth powers."),
         Number(2, "variance_ratio", 2, "Rich plots' mean squared residual over the others'."),
         Number(3, "larger_sd", 2, "The standard deviation of AIC for 2,000 such plots."),
         Number(4, "bootstrap_gof_p", 1, "The p-value of the test of the variance of AIC."),

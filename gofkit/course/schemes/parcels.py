@@ -25,13 +25,16 @@ def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict
     counts = np.histogram(scaled, edges)[0]
     plain_q = stats.chisquare(counts, len(data) * np.diff(special.ndtr(edges))).statistic
     rejects = [bootstrap_pearson_test(model, rng=seed).pvalue <= 0.05 for seed in range(50)]
+    late = int(np.sum(scaled > 2.326))
     return {
         "middle_count": counted(counts[2]),
         "plain_q": computed(plain_q),
         "larger_q": computed(3 * plain_q),
         "rejected_share": simulated_share(float(np.mean(rejects)), 50),
         "average_p": simulated_share(pvalues["average"], 199),
-        "late_journeys": counted(np.sum(scaled > 2.326)),
+        "late_journeys": counted(late),
+        # Four are due, and chance seldom gives fewer than two or more than seven.
+        "damage": Expected("too cautious" if late < 2 else "too bold" if late > 7 else "nothing"),
     }
 
 

@@ -23,6 +23,7 @@ class Scheme:
     flaws: Mapping[str, Flaw]
     numbers: Sequence[Question]
     # From the data, the model and the p-values of the design's tests, the key to the numbers.
+    # It may add a "damage" that those numbers support, whatever the flaw.
     work: Callable[[pd.DataFrame, Model, Mapping[str, float]], dict[str, Expected]]
     written: Sequence[Written]
 

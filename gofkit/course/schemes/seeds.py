@@ -24,13 +24,14 @@ def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict
     chance = special.expit(rest.params["Intercept"] + rest.params["water"] * wettest["water"])
     chances = special.expit(model.params["Intercept"] + model.params["water"] * data["water"])
     means, variances = stats.binom.stats(data["sown"], chances)
-    dispersion = np.sum((data["sprouted"] - means) ** 2 / variances) / (len(data) - 2)
+    squares = (data["sprouted"] - means) ** 2 / variances
+    dispersion = np.sum(squares) / (len(data) - 2)
     error = coefficient_table(model, kind="classical").loc["water", "std_error"]
     return {
         "left_out_loglik": computed(
             stats.binom.logpmf(wettest["sprouted"], wettest["sown"], chance)
         ),
-        "dispersion": computed(dispersion),
+        "dry_spread": computed(np.mean(squares[data["water"] <= 30])),
         "predicted_ios": computed(2 * dispersion),
         "ios_p": simulated_share(pvalues["ios"], 999),
         "deviance_p": simulated_share(pvalues["deviance"], 999),
@@ -48,8 +49,8 @@ SCHEME = Scheme(
     },
     numbers=[
         Number(2, "left_out_loglik", 2, "The wettest tray's log-likelihood, out of sample."),
-        Number(2, "dispersion", 2, "Pearson's statistic over its degrees of freedom."),
-        Number(3, "predicted_ios", 2, "The IOS that this dispersion would lead you to expect."),
+        Number(2, "dry_spread", 2, "The drier trays' mean squared Pearson residual."),
+        Number(3, "predicted_ios", 2, "The IOS that the dispersion would lead you to expect."),
         Number(4, "ios_p", 1, "The p-value of IOS."),
         Number(4, "deviance_p", 1, "The p-value of the deviance."),
         Number(5, "widened_error", 2, "The slope's standard error, allowing for the dispersion."),
