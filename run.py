@@ -74,6 +74,8 @@ def test() -> None:
     """Run every check, whether or not the earlier ones pass, and sum up."""
     # The tests run side by side, so more than one BLAS thread each would slow them down.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    # Hundreds of kernels and servers start, and each would otherwise compile SciPy and pandas anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     summary, failed = [], False
     for name, line in CHECKS.items():
         print(f"\n== {name}: {line}", flush=True)
