@@ -2,7 +2,7 @@
 
 python run.py         build the book, then serve it and the dashboards on this computer
 python run.py book    only build the book, into _build/html
-python run.py test    run every check
+python run.py test    run every check; with --quick, the style, types and core tests alone
 """
 
 import argparse
@@ -40,6 +40,10 @@ CHECKS = {
     "book": STRICT_BUILD,
     "browser": f"{PYTEST} --dist worksteal tests/browser",
 }
+CORE = "gofkit tests/models tests/checks tests/robust"
+QUICK_CHECKS = {name: CHECKS[name] for name in ("lint", "format", "types", "layers")} | {
+    "tests": f"{PYTEST} --dist worksteal {CORE}"
+}
 
 
 def command(line: str) -> list[str]:
@@ -70,14 +74,14 @@ def build(line: str = STRICT_BUILD) -> None:
     print(f"The book is in {SITE / 'index.html'}", flush=True)
 
 
-def test() -> None:
+def test(checks: dict[str, str] = CHECKS) -> None:
     """Run every check, whether or not the earlier ones pass, and sum up."""
     # The tests run side by side, so more than one BLAS thread each would slow them down.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     # Hundreds of kernels and servers start, and each would otherwise compile SciPy and pandas anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     summary, failed = [], False
-    for name, line in CHECKS.items():
+    for name, line in checks.items():
         print(f"\n== {name}: {line}", flush=True)
         start = time.monotonic()
         status = subprocess.call(command(line))
@@ -152,7 +156,11 @@ def stop(process: subprocess.Popen) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("task", nargs="?", choices=["book", "test"])
-    task = parser.parse_args().task
+    parser.add_argument("--quick", action="store_true")
+    arguments = parser.parse_args()
+    task = arguments.task
+    if arguments.quick and task != "test":
+        parser.error("--quick goes with test.")
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("gofkit needs Python 3.11 or later.")
     os.chdir(ROOT)
@@ -163,7 +171,7 @@ def main() -> None:
             signal.signal(getattr(signal, name), signal.default_int_handler)
     install("dev" if task == "test" else "jupyter,book,parquet")
     if task == "test":
-        test()
+        test(QUICK_CHECKS if arguments.quick else CHECKS)
     elif task == "book":
         build()
     else:

@@ -64,7 +64,7 @@ def worked_code(assignment):
                 found.append(("\n".join(working), cell.source))
                 working = []
             else:  # without what only looks at the data or confirms a prediction
-                idle = r"plt\.|gk\.plots\.|result\.plot|print\(|aics ="
+                idle = r"print\(|plt\.|gk\.plots\.|result\.plot|aics ="
                 working += [line for line in cell.source.split("\n") if not re.match(idle, line)]
     return found
 
@@ -80,7 +80,6 @@ def fill_in(handout, assignment, student, *, course, seed=7, text="", **instead)
         for name, code in answers.items():
             recording = re.sub(rf"(?m)^    {name}=.*", f"    {name}={code},", recording)
         form.source = f"{working}\n{recording}".replace("rng=1", f"rng={seed}")
-        form.source = form.source.replace('"rng": 1', f'"rng": {seed}')
     for cell in notebook.cells:
         cell.source = cell.source.replace('STUDENT = "example"', f"STUDENT = {student!r}")
         cell.source = re.sub(r"(?m)^COURSE = .*", f"COURSE = {course!r}", cell.source)

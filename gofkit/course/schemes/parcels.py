@@ -13,6 +13,7 @@ from gofkit.course.questions import (
     Written,
     computed,
     counted,
+    exact_pvalue,
     simulated_share,
 )
 from gofkit.course.schemes.scheme import ADVICE, Flaw, Scheme
@@ -31,7 +32,8 @@ def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict
         "plain_q": computed(plain_q),
         "larger_q": computed(3 * plain_q),
         "rejected_share": simulated_share(float(np.mean(rejects)), 50),
-        "average_p": simulated_share(pvalues["average"], 199),
+        # The statistic is random too, so another seed can move this far. The question fixes it.
+        "average_p": exact_pvalue(pvalues["average"]),
         "late_journeys": counted(late),
         # Four are due, and chance seldom gives fewer than two or more than seven.
         "damage": Expected("too cautious" if late < 2 else "too bold" if late > 7 else "nothing"),
