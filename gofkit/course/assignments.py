@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gofkit.course.designs import DESIGNS, SOURCES, Design
+from gofkit.course.designs import DESIGNS, SOURCES, SUBJECTS, Design
 from gofkit.errors import GofkitError, GofkitWarning, listing
 from gofkit.models import Model, fit
 from gofkit.options import check_choice
@@ -88,9 +88,8 @@ def _answer(assignment: str, student: str | int, course: str) -> tuple[str, str,
 
 def subject(assignment: str) -> str:
     """The assignment's name by subject, given either of its names."""
-    subjects = {name: name for name in SOURCES} | {by: name for name, by in SOURCES.items()}
-    check_choice("assignment", assignment, subjects)
-    return subjects[assignment]
+    check_choice("assignment", assignment, SUBJECTS)
+    return SUBJECTS[assignment]
 
 
 def design_of(assignment: str) -> Design:

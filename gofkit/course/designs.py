@@ -122,6 +122,7 @@ SOURCES = {
     "bicycles": "surjanovic",
     "seeds": "presnell_boos",
 }
+SUBJECTS = {name: name for name in SOURCES} | {source: name for name, source in SOURCES.items()}
 DESIGNS = {
     "katsevich": Design(
         draw=rents,

@@ -14,7 +14,7 @@ from gofkit.course.editions import EXERCISE, LAST_CELL, RECORDING, blank_form, i
 from gofkit.course.handout import ORDER
 from gofkit.course.marking.key import chosen, key_for
 from gofkit.course.schemes import SCHEMES, Scheme
-from gofkit.course.sheet import EXAMPLE, AnswerSheet
+from gofkit.course.sheet import AnswerSheet, course_of
 from gofkit.display import literal
 
 HIDDEN_TEST = """\
@@ -114,7 +114,7 @@ def require_right(sheet: AnswerSheet, name: str, *, course: str) -> None:
     # nbgrader runs a submission in autograded/STUDENT/ASSIGNMENT.
     is_marking = os.environ.get("NBGRADER_EXECUTION") == "autograde"
     student = Path.cwd().parent.name if is_marking else sheet.student
-    key = key_for(sheet.assignment, student, "" if student == EXAMPLE else course)
+    key = key_for(sheet.assignment, student, course_of(student, course))
     if fingerprint(sheet.data) != key.fingerprint:
         raise AssertionError(
             f"These are not the data of {student!r} in the course {course!r}. The notebook has "

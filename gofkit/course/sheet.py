@@ -114,12 +114,16 @@ def answer_sheet(
     flaw: none
     damage: not answered yet
     """
-    is_example = plain_id(student) == EXAMPLE
-    drawn = assignment_data(assignment, student, course="" if is_example else course)
+    drawn = assignment_data(assignment, student, course=course_of(student, course))
     if data is not None and not (isinstance(data, pd.DataFrame) and set(drawn) <= set(data)):
         raise GofkitError(f"data must be the table that you were given, of {', '.join(drawn)}.")
     table = drawn if data is None else data[list(drawn)].reset_index(drop=True)
     return AnswerSheet(subject(assignment), str(student).strip(), str(course), table)
+
+
+def course_of(student: str | int, course: str) -> str:
+    """The code that draws a sheet's data. The worked solutions fit the example in any course."""
+    return "" if plain_id(student) == EXAMPLE else course
 
 
 def _show(receipt: Receipt) -> None:

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from gofkit import datasets
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, listing
-from gofkit.models import Fits, Model, fit
+from gofkit.models import Model, fit
+from gofkit.widgets._density import density
 
 # Each model's caption, family and link.
 MODELS: dict[str, tuple[str, str, str | None]] = {
@@ -149,7 +150,7 @@ def draw_fit(ax: Axes, case: Case, model: Model, along: Model, **look: Any) -> N
     elif is_one_sample(case):
         values = as_measured(case, along, along.response)
         x = np.linspace(min(0.05, values.min()), 1.1 * values.max(), 100)
-        y = density(model, x)
+        y = density(model.fits, x)
     else:
         x = positions(case, along)
         y = as_measured(case, model, model.fits.mean[0])[np.argsort(x)]
@@ -161,25 +162,15 @@ def is_one_sample(case: Case) -> bool:
     return case.x is None and case.formula.endswith("~ 1")
 
 
-def is_logged(model: Model) -> bool:
-    return model.independent is not None and model.independent.family.logs_response
-
-
 def as_measured(case: Case, model: Model, values: Array) -> Array:
     """Responses or means on the scale of the axis: shares of the trials, and never logs."""
     if case.trials:
         return values / model.rows.table[case.trials].to_numpy()
-    return np.exp(values) if is_logged(model) else values
+    is_logged = model.independent is not None and model.independent.family.logs_response
+    return np.exp(values) if is_logged else values
 
 
 def positions(case: Case, model: Model) -> Array:
     if case.x:
         return model.rows.table[case.x].to_numpy()
     return as_measured(case, model, model.fits.mean[0])
-
-
-def density(model: Model, grid: Array) -> Array:
-    """The fitted density of a model with no covariates, whose rows are all alike."""
-    y = np.log(grid) if is_logged(model) else grid
-    responses, theta = np.tile(y[:, None], model.nobs), np.tile(model.theta, (len(y), 1))
-    return np.exp(Fits(model.likelihood, responses, theta, np.ones(len(y), bool)).log_density[:, 0])

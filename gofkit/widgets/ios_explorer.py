@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 from gofkit.arrays import Array
 from gofkit.checks.ios import CONTRIBUTIONS, observed_contributions
 from gofkit.display import format_pvalue
-from gofkit.models import Fits
 from gofkit.models.fitting.resampling import replicate, simulator
 from gofkit.models.model import RegressionModel
 from gofkit.plots.null import draw_simulated
 from gofkit.plots.style import BLUE, GREEN, GREY, INK, ORANGE, RED
 from gofkit.results import monte_carlo, strength
 from gofkit.widgets import Choice, Dashboard, Preset, Slider, Toggle, steps
+from gofkit.widgets._density import density
 from gofkit.widgets._ios_cases import AXIS_LABELS, CASES, Case, true_mean
 from gofkit.widgets.mechanism.chance import LEVEL, draw_cutoff
 from gofkit.widgets.mechanism.classroom import answer
@@ -137,7 +137,7 @@ def draw_fits(
     else:
         # The axis holds still while the row moves, and grows only when it must.
         grid = np.linspace(LEAST_AMOUNT, 1.06 * max(y.max(), before.table["y"].max()), 200)
-        curves = [(grid, density(whole, each, grid)) for each in fits]
+        curves = [(grid, density(each, grid)) for each in fits]
         low, high = 0, max(curve.max() for _, curve in curves)
         x, y = y, np.zeros(len(y))
 
@@ -150,13 +150,6 @@ def draw_fits(
     ax.locator_params(nbins=4)
     if "trials" in table:
         ax.set_yticks([0, 0.5, 1])
-
-
-def density(model: RegressionModel, fits: Fits, grid: Array) -> Array:
-    """The fitted density of a model with no covariates, in the units of the data."""
-    at = fits.predictors.map(lambda values: np.ravel(values)[:1])
-    y = np.log(grid) if model.family.logs_response else grid
-    return np.exp(model.family.log_kernel(y, at) + model.family.log_constant(y, at.trials))
 
 
 def draw_terms(ax: Axes, terms: pd.Series, label: int) -> None:

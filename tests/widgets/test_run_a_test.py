@@ -8,7 +8,8 @@ from scipy import stats
 
 import gofkit as gk
 from gofkit.widgets import _test_runs as runs
-from gofkit.widgets._book_cases import CASES, density, fitted_model
+from gofkit.widgets._book_cases import CASES, fitted_model
+from gofkit.widgets._density import density
 from gofkit.widgets._narrowing import descendants
 
 dashboard = gk.widgets.run_a_test
@@ -68,7 +69,7 @@ def test_a_draws_statistic_is_that_of_a_fresh_fit_to_its_data():
 @pytest.mark.parametrize("model", ["gamma", "lognormal", "exponential"])
 def test_the_curve_over_the_hurricanes_is_a_density_in_inches(model):
     grid = np.linspace(0.001, 120, 4000)
-    area = density(fitted_model("hurricanes", model), grid).sum() * (grid[1] - grid[0])
+    area = density(fitted_model("hurricanes", model).fits, grid).sum() * (grid[1] - grid[0])
     assert area == pytest.approx(1, abs=0.01)
 
 

@@ -35,15 +35,16 @@ def key_for(assignment: str, student: str, course: str) -> Key:
         model = first_model(assignment, data)
         pvalues = run_tests(assignment, model)
         usual = _repair(assignment, planted, data)
-        flaws = _supported(assignment, planted, pvalues, bic_fall(model, usual))
-        repairs = [usual, *(_repair(assignment, flaw, data) for flaw in flaws[1:])]
+        falls = [bic_fall(model, usual)]
+        flaws = _supported(assignment, planted, pvalues, falls[0])
+        falls += [bic_fall(model, _repair(assignment, flaw, data)) for flaw in flaws[1:]]
         answers = scheme.work(data, model, pvalues)
     shown = [str(answers.pop("damage").value)] if "damage" in answers else []
     damages = list(dict.fromkeys([*(scheme.flaws[flaw].damage for flaw in flaws), *shown]))
-    fall = min(bic_fall(model, repair) for repair in repairs)
+    fall = min(falls)
     least_fall = min(fall - BIC_MARGIN, fall * ENOUGH_OF_THE_FALL)
     answers["flaw"] = Expected(planted, also=tuple(flaws[1:]))
-    answers["mended"] = Expected(repairs[0].title, least_fall=least_fall)
+    answers["mended"] = Expected(usual.title, least_fall=least_fall)
     answers["damage"] = Expected(damages[0], also=tuple(damages[1:]))
     return Key(answers, fingerprint(data), design_of(assignment).flaws[planted])
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from gofkit.course.assignments import plain_id
+from gofkit.course.designs import SUBJECTS
 from gofkit.course.marking.key import Key, key_for
-from gofkit.course.marking.submissions import NAMES, Origin, Submission
+from gofkit.course.marking.submissions import Origin, Submission
 from gofkit.course.questions import Question, shortened
 from gofkit.course.schemes import SCHEMES
-from gofkit.course.sheet import EXAMPLE
+from gofkit.course.sheet import course_of
 from gofkit.errors import listing
 
-SUBJECT = "|".join(NAMES)
+SUBJECT = "|".join(SUBJECTS)
 # A handout's own number, and the "(1)" of a second download, are no one's ID.
 NOT_AN_ID = re.compile(rf"(?<![^\W_])\d\d_(?=(?:{SUBJECT})(?![^\W_]))|\(\d\)")
 
@@ -78,7 +79,7 @@ def _as_word(student: str) -> str:
 def assignment_in(file: str) -> str | None:
     """The assignment that a file's path names, if any."""
     found = re.findall(rf"(?<![a-z])({SUBJECT})(?![a-z])", file.casefold())
-    return NAMES[found[-1]] if found else None
+    return SUBJECTS[found[-1]] if found else None
 
 
 def owners(submissions: list[Submission], students: list[str]) -> list[str | None]:
@@ -185,8 +186,7 @@ def _on_its_own_data(file: Submission, origin: Origin) -> str:
     """What the work is worth if the slip is forgiven. That is for the instructor to decide."""
     if not (file.assignment and origin.student.strip() and len(file.origins) <= 3):
         return ""
-    course = "" if plain_id(origin.student) == EXAMPLE else origin.course
-    key = key_for(file.assignment, origin.student, course)
+    key = key_for(file.assignment, origin.student, course_of(origin.student, origin.course))
     if key.fingerprint != origin.fingerprint:
         return ""
     return f"Against those data it would earn {_points(file, key):g} points."

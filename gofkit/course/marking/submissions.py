@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gofkit.course.designs import SOURCES
+from gofkit.course.designs import SOURCES, SUBJECTS
 from gofkit.course.editions import EXERCISE, LAST_CELL, YOUR_ANSWER
 from gofkit.course.questions import shortened
 from gofkit.course.sheet import FORMAT, RECORD
 
 MOST_BYTES = 100_000_000
-NAMES = {name: name for name in SOURCES} | {source: name for name, source in SOURCES.items()}
 TYPED_ID = re.compile(r"""^STUDENT *= *(?:"([^"\n]*)"|'([^'\n]*)'|(\d+))""", re.MULTILINE)
 TYPED_ASSIGNMENT = re.compile(r"""(?:answer_sheet|assignment_data)\(\s*["'](\w+)""")
 
@@ -63,7 +62,7 @@ def read_submission(path: Path, folder: Path) -> Submission:
         return Submission(file, fault=str(error))
     code = "\n".join(_source(cell) for cell in cells if cell.get("cell_type") == "code")
     typed_id, typed_assignment = TYPED_ID.search(code), TYPED_ASSIGNMENT.search(code)
-    assignment = NAMES.get(typed_assignment[1]) if typed_assignment else None
+    assignment = SUBJECTS.get(typed_assignment[1]) if typed_assignment else None
     student = "".join(typed_id.groups("")) if typed_id else ""
     if records:
         assignment, student = records[-1][0], records[-1][1].student

@@ -14,7 +14,7 @@ from gofkit.course.questions import (
     exact_pvalue,
     simulated_share,
 )
-from gofkit.course.schemes.scheme import ADVICE, Flaw, Scheme
+from gofkit.course.schemes.scheme import ADVICE, Flaw, Scheme, variance_ratio
 from gofkit.models import Model
 
 
@@ -23,9 +23,7 @@ def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict
     kurtosis = stats.kurtosis(residuals, fisher=False)
     return {
         "top_share": computed(np.sort(residuals**4)[-5:].sum() / np.sum(residuals**4)),
-        "variance_ratio": computed(
-            np.mean(residuals[is_rich] ** 2) / np.mean(residuals[~is_rich] ** 2)
-        ),
+        "variance_ratio": variance_ratio(residuals, is_rich),
         "larger_sd": computed(np.sqrt(2000 * (kurtosis - 1))),
         "bootstrap_gof_p": simulated_share(pvalues["bootstrap_gof"], 1000, sides=2),
         "breusch_pagan_p": exact_pvalue(pvalues["breusch_pagan"]),

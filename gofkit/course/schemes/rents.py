@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -15,7 +14,7 @@ from gofkit.course.questions import (
     exact_pvalue,
     simulated_share,
 )
-from gofkit.course.schemes.scheme import ADVICE, Flaw, Scheme
+from gofkit.course.schemes.scheme import ADVICE, Flaw, Scheme, variance_ratio
 from gofkit.models import Model, fit
 from gofkit.robust.inference import coefficient_table
 
@@ -27,9 +26,7 @@ def work(data: pd.DataFrame, model: Model, pvalues: Mapping[str, float]) -> dict
     error = slope_error(doubled, kind="classical")
     clustered = slope_error(model, kind="cluster", cluster="building")
     return {
-        "variance_ratio": computed(
-            np.mean(residuals[is_large] ** 2) / np.mean(residuals[~is_large] ** 2)
-        ),
+        "variance_ratio": variance_ratio(residuals, is_large),
         "building_f": computed(stats.f_oneway(*buildings).statistic),
         "breusch_pagan_p": exact_pvalue(pvalues["breusch_pagan"]),
         "lack_of_fit_p": exact_pvalue(pvalues["lack_of_fit"]),

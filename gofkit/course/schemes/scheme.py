@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from gofkit.course.questions import Choice, Expected, Mended, Question, Written
+from gofkit.arrays import Array
+from gofkit.course.questions import Choice, Expected, Mended, Question, Written, computed
 from gofkit.models import Model
 
 
@@ -37,6 +39,11 @@ class Scheme:
             Mended(last, "mended", 1, "A model of all the rows, as good as the usual repair."),
             Choice(last, "damage", 2, "What the flaw does to the conclusion.", damages),
         ]
+
+
+def variance_ratio(residuals: Array, is_upper: Array) -> Expected:
+    """The mean squared residual of some rows, over that of the others."""
+    return computed(np.mean(residuals[is_upper] ** 2) / np.mean(residuals[~is_upper] ** 2))
 
 
 ADVICE = (

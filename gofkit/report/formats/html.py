@@ -2,18 +2,11 @@
 
 from base64 import b64encode
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from gofkit.report.document import blocks
 from gofkit.report.wording import Wording
+from gofkit.templating import templates
 
-TEMPLATES = Environment(
-    loader=PackageLoader(__package__, "."),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+TEMPLATES = templates(__package__, ".")
 TEMPLATES.filters["base64"] = lambda content: b64encode(content).decode()
 
 

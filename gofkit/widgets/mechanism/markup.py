@@ -2,15 +2,9 @@
 
 import base64
 
-import jinja2
+from gofkit.templating import templates
 
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("gofkit.widgets.mechanism"),
-    autoescape=True,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    undefined=jinja2.StrictUndefined,
-)
+TEMPLATES = templates("gofkit.widgets.mechanism")
 
 
 def render(name: str, /, **values: object) -> str:
