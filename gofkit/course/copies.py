@@ -65,7 +65,8 @@ def notebooks_in(folder: Path) -> list[Path]:
 
 def write_copies(folder: Path, copies: Mapping[str, NotebookNode], *, force: bool) -> list[Path]:
     """Write all the notebooks, or none if that would lose someone's changes."""
-    if folder.resolve().is_relative_to(sources.book_folder().resolve()):
+    book = sources.book_folder().resolve()
+    if any((folder / name).resolve().is_relative_to(book) for name in copies):
         raise GofkitError(f"{folder} holds the book's own notebooks. Choose another folder.")
     try:
         present = [] if force else [name for name in copies if (folder / name).exists()]

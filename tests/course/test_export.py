@@ -93,6 +93,15 @@ def test_the_book_itself_is_never_overwritten(small_book):
     assert contents(small_book) == before
 
 
+def test_nor_is_it_overwritten_through_a_link(small_book, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/chapters").symlink_to(small_book / "chapters")
+    before = contents(small_book)
+    with pytest.raises(GofkitError, match="own notebooks"):
+        copy_notebooks(tmp_path / "out", student=True, force=True)
+    assert contents(small_book) == before
+
+
 def test_a_file_in_place_of_the_folder_is_explained(small_book, tmp_path):
     (tmp_path / "out").write_text("")
     with pytest.raises(GofkitError, match="Choose a folder"):
