@@ -10,15 +10,18 @@ import pandas as pd
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError
 from gofkit.models.fitting.from_design import check_enough_rows
-from gofkit.models.fitting.solver import Problems, newton
+from gofkit.models.fitting.solver import Problems, maximise, newton
 from gofkit.models.model import Model
-from gofkit.models.outside.custom_likelihood import Custom, RowFunction, Sampler
+from gofkit.models.outside.custom_likelihood import (
+    DIFFERENCE_STEP,
+    Custom,
+    RowFunction,
+    Sampler,
+    by_columns,
+    by_rows,
+)
 from gofkit.options import dimensions
 from gofkit.tables.rows import Rows, as_numbers
-
-# As a share of the change in a parameter that one row can detect. It balances the error of the
-# central difference against rounding.
-DIFFERENCE_STEP = 1e-4
 
 
 def custom_model(
@@ -40,7 +43,8 @@ def custom_model(
         One value, or one row of values, for each independent observation. None may be missing.
     log_density : callable
         ``log_density(y, params)`` returns each observation's log density. If it is written with
-        NumPy or SciPy so that it broadcasts, many refits share a call and tests run much faster.
+        NumPy or SciPy so that it broadcasts, as ``params[0] + params[1] * x`` or
+        ``design @ params[:-1]`` does, many refits share a call and tests run much faster.
     sample : callable
         ``sample(params, rng)`` returns a new response, drawn with the NumPy Generator `rng`.
     start : dict or sequence
@@ -78,13 +82,13 @@ def custom_model(
         raise GofkitError("start is empty. Give a rough value for each parameter.")
     check_enough_rows(rows, len(theta) + 1)
 
-    likelihood = Custom(log_density, sample, cdf, np.ones(len(theta)))
+    likelihood = Custom(log_density, sample, cdf, np.eye(len(theta)))
     _check_functions(likelihood, theta, y, rows)
     likelihood, theta = _estimate(likelihood, theta, y)
     if cdf is not None:
         _check_cdf(cdf, theta, y, rows)
     return Model(
-        likelihood=replace(likelihood, broadcasts=_broadcasts(likelihood, theta, y)),
+        likelihood=_with_batches(likelihood, theta, y),
         response=y,
         theta=theta,
         params=pd.Series(theta, index=names, name="estimate"),
@@ -141,7 +145,7 @@ def _check_functions(likelihood: Custom, theta: Array, y: Array, rows: Rows) -> 
 
 @np.errstate(all="ignore")
 def _estimate(likelihood: Custom, theta: Array, y: Array) -> tuple[Custom, Array]:
-    """A simplex search gets near without derivatives. Newton finishes, and sets the steps."""
+    """A simplex search gets near without derivatives. Newton finishes, and sets the moves."""
     from scipy import optimize
 
     def loss(point: Array) -> float:
@@ -149,30 +153,53 @@ def _estimate(likelihood: Custom, theta: Array, y: Array) -> tuple[Custom, Array
 
     theta = optimize.minimize(loss, theta, method="Nelder-Mead", options={"adaptive": True}).x
     problem = Problems(y[None], np.zeros(1, dtype=int))
-    steps = DIFFERENCE_STEP * np.where(theta == 0, 1, np.abs(theta))
-    for _ in range(8):
-        information = replace(likelihood, steps=steps).derivatives(theta[None], problem)[1][0]
-        wanted = DIFFERENCE_STEP * np.sqrt(len(y) / np.abs(np.diag(information)))
-        # A step that left the parameter's range shrinks; one too short to register grows.
-        steps = np.where(np.isnan(wanted), steps / 100, np.minimum(wanted, steps * 100))
-    likelihood = replace(likelihood, steps=steps)
+    likelihood = _along_each_parameter(likelihood, theta, y)
     found, converged = newton(likelihood, problem, theta[None], careful=True)
     if not converged[0]:
         raise GofkitError(
             "The custom likelihood has no clear maximum near the start. Check that every parameter "
             "changes the density, that no estimate is at the edge of its range, and the start."
         )
-    return likelihood, likelihood.fit(y[None], found[0])[0][0]
+    # With many parameters the simplex stops far away, where other moves suit.
+    tuned = _uncorrelated(_along_each_parameter(likelihood, found[0], y), found[0], y)
+    polished, converged = maximise(tuned, problem, found)
+    return (tuned, polished[0]) if converged[0] else (likelihood, found[0])
 
 
-def _broadcasts(likelihood: Custom, theta: Array, y: Array) -> bool:
-    """Whether one call on a batch gives what separate calls do."""
-    thetas = theta + 100 * np.outer([0, 1, -2], likelihood.steps)
-    responses = np.stack([y, y[::-1], np.roll(y, 1, axis=0)])
+def _along_each_parameter(likelihood: Custom, theta: Array, y: Array) -> Custom:
+    """Moves of one parameter at a time, whose lengths suit the curvature at theta."""
+    steps = DIFFERENCE_STEP * np.where(theta == 0, 1, np.abs(theta))
+    centre, each = likelihood.log_kernel(theta[None], y[None]), np.stack([y] * len(theta))
+    for _ in range(8):
+        up, down = (likelihood.log_kernel(theta + np.diag(s), each) for s in (steps, -steps))
+        wanted = DIFFERENCE_STEP * steps / np.sqrt(np.abs((2 * centre - up - down).mean(axis=1)))
+        # A step that left the parameter's range shrinks; one too short to register grows.
+        steps = np.where(wanted > 0, np.minimum(wanted, steps * 100), steps / 100)
+    return replace(likelihood, moves=np.diag(steps))
+
+
+def _uncorrelated(likelihood: Custom, theta: Array, y: Array) -> Custom:
+    """Moves in which the information is diagonal, so that collinearity magnifies no rounding."""
+    information = likelihood.scores_and_information(theta[None], y[None])[1][0]
     try:
-        with np.errstate(all="ignore"):
-            together = np.asarray(likelihood.log_density(responses, thetas.T[:, :, None]), float)
-    except Exception:  # the user's function was not written for batches, which is fine
-        return False
+        root = np.linalg.cholesky(information / len(y))
+    except np.linalg.LinAlgError:
+        return likelihood
+    moves = DIFFERENCE_STEP * np.linalg.inv(root)
+    return replace(likelihood, moves=moves) if np.isfinite(moves).all() else likelihood
+
+
+@np.errstate(all="ignore")
+def _with_batches(likelihood: Custom, theta: Array, y: Array) -> Custom:
+    """Find a way, if there is one, in which one call on a batch gives what separate calls do."""
+    thetas = theta + 100 * np.outer([0, 1, -2], likelihood.moves.sum(axis=0))
+    responses = np.stack([y, y[::-1], np.roll(y, 1, axis=0)])
     apart = likelihood.log_kernel(thetas, responses)
-    return together.shape == apart.shape and np.allclose(together, apart, 1e-12, 0, equal_nan=True)
+    for way in (by_rows, by_columns):
+        try:
+            together = way(likelihood.log_density, thetas, responses)
+        except Exception:  # the user's function was not written for batches, which is fine
+            continue
+        if together.shape == apart.shape and np.allclose(together, apart, 1e-10, 1e-10, True):
+            return replace(likelihood, in_one_call=way)
+    return likelihood

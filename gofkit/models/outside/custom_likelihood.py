@@ -9,10 +9,25 @@ import numpy as np
 from gofkit.arrays import Array, blocks
 from gofkit.errors import NotApplicable
 from gofkit.models.fitting.likelihood import Likelihood
-from gofkit.models.fitting.solver import Problems, maximise
+from gofkit.models.fitting.solver import Problems
+from gofkit.models.outside.custom_solver import refit
 
 RowFunction = Callable[[Array, Array], Any]
 Sampler = Callable[[Array, np.random.Generator], Any]
+
+# A move is this share of the change in theta that one row can detect. It balances the error of the
+# central difference against rounding.
+DIFFERENCE_STEP = 1e-4
+
+
+def by_rows(function: RowFunction, theta: Array, y: Array) -> Array:
+    """One call in which each replicate is a row. That suits ``p[0] + p[1] * x``."""
+    return np.array(function(y, theta.T[:, :, None]), dtype=float)
+
+
+def by_columns(function: RowFunction, theta: Array, y: Array) -> Array:
+    """One call in which each replicate is a column. That suits ``design @ p[:-1]``."""
+    return np.array(function(np.moveaxis(y, 0, -1), theta.T), dtype=float).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +35,22 @@ class Custom(Likelihood):
     log_density: RowFunction
     draw_one: Sampler
     cdf: RowFunction | None
-    steps: Array
-    broadcasts: bool = False
+    moves: Array  # each row is a small change in theta, along which differences are taken
+    in_one_call: Callable[[RowFunction, Array, Array], Array] | None = None
 
     @property
     def n_params(self) -> int:
-        return len(self.steps)
+        return len(self.moves)
+
+    @property
+    def broadcasts(self) -> bool:
+        return self.in_one_call is not None
 
     @np.errstate(all="ignore")
     def log_kernel(self, theta: Array, y: Array) -> Array:
-        if self.broadcasts:
+        if self.in_one_call and len(y) > 1:
             try:
-                return np.array(self.log_density(y, theta.T[:, :, None]), dtype=float)
+                return self.in_one_call(self.log_density, theta, y)
             except (ValueError, ArithmeticError):
                 pass  # some replicate is out of range: find which, one at a time
         return _one_at_a_time(self.log_density, theta, y)
@@ -40,36 +59,60 @@ class Custom(Likelihood):
         return np.array([self.draw_one(theta.copy(), rng) for _ in range(size)], dtype=float)
 
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
-        return maximise(self, Problems(y, np.arange(len(y)), weights), np.tile(start, (len(y), 1)))
+        problems = Problems(y, np.arange(len(y)), weights)
+        # The moves were chosen to make this the information of the data themselves.
+        guess = np.tile(y.shape[1] * DIFFERENCE_STEP**2 * np.eye(self.n_params), (len(y), 1, 1))
+        return refit(self, problems, np.tile(start, (len(y), 1)), guess, self.moves)
 
     def derivatives(self, theta: Array, problems: Problems) -> tuple[Array, Array]:
-        y, moves = problems.y, np.diag(self.steps)
+        def total(values: Array) -> Array:
+            return problems.weigh(values).sum(axis=1)
 
-        def total(move: Array | float) -> Array:
-            return problems.weigh(self.log_kernel(theta + move, y)).sum(axis=1)
+        scores, information = self._differences(theta, problems.y, total)
+        return self._in_theta(np.column_stack([total(score) for score in scores]), information)
 
-        centre = total(0.0)[:, None]
-        up, down = (np.column_stack([total(sign * move) for move in moves]) for sign in (1, -1))
-        fall = 2 * centre - up - down
-        information = fall[:, :, None] * np.eye(self.n_params)
-        for a, b in zip(*np.triu_indices(self.n_params, 1), strict=True):
-            joint = 2 * centre[:, 0] - total(moves[a] + moves[b]) - total(-moves[a] - moves[b])
-            information[:, a, b] = information[:, b, a] = (joint - fall[:, a] - fall[:, b]) / 2
-        return (up - down) / (2 * self.steps), information / np.outer(self.steps, self.steps)
+    def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
+        scores, information = self._differences(theta, y, lambda values: values.sum(axis=1))
+        return self._in_theta(np.stack(scores, axis=2), information)
 
     @np.errstate(all="ignore")
-    def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
-        changes = [
-            self.log_kernel(theta + move, y) - self.log_kernel(theta - move, y)
-            for move in np.diag(self.steps)
-        ]
-        scores = np.stack(changes, axis=2) / (2 * self.steps)
-        return scores, self.derivatives(theta, Problems(y, np.arange(len(y))))[1]
+    def _in_theta(self, slopes: Array, information: Array) -> tuple[Array, Array]:
+        """From derivatives along the moves to derivatives in the parameters."""
+        inverse = np.linalg.inv(self.moves)
+        return slopes @ inverse.T, inverse @ information @ inverse.T
+
+    @np.errstate(all="ignore")
+    def _differences(
+        self, theta: Array, y: Array, total: Callable[[Array], Array]
+    ) -> tuple[tuple[Array, ...], Array]:
+        """The rows' scores along each move, and the `total` of the rows' informations."""
+        k, moves, centre = self.n_params, self.moves, self.log_kernel(theta, y)
+
+        def slope_and_fall(move: Array) -> tuple[Array, Array]:
+            up, down = self.log_kernel(theta + move, y), self.log_kernel(theta - move, y)
+            return (up - down) / 2, total(2 * centre - up - down)
+
+        slopes, falls = zip(*map(slope_and_fall, moves), strict=True)
+        information = np.stack(falls, axis=-1)[..., None] * np.eye(k)
+        for a, b in zip(*np.triu_indices(k, 1), strict=True):
+            joint = slope_and_fall(moves[a] + moves[b])[1]
+            information[..., a, b] = information[..., b, a] = (joint - falls[a] - falls[b]) / 2
+        return slopes, information
 
     def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
-        size, n = y.shape[:2]
+        # Each refit holds a k x k matrix; this many replicates keep them all to a few megabytes.
+        groups = blocks(len(y), 1 + y.shape[1] * self.n_params**2 // 8)
+        return np.concatenate([self._left_out(theta[group], y[group]) for group in groups])
+
+    @np.errstate(all="ignore")
+    def _left_out(self, theta: Array, y: Array) -> Array:
+        (size, n), k = y.shape[:2], self.n_params
+        # Each call gives every row, so the information without each costs no more than with all.
+        shares = self._differences(theta, y, lambda values: values)[1]
+        guess = (shares.sum(axis=1, keepdims=True) - shares).reshape(-1, k, k)
         source, row = np.divmod(np.arange(size * n), n)
-        refits, converged = maximise(self, Problems(y, source, None, row), theta[source])
+        problems = Problems(y, source, None, row)
+        refits, converged = refit(self, problems, theta[source], guess, self.moves)
         found = np.empty(size * n)
         for block in blocks(size * n, n):
             densities = self.log_kernel(refits[block], y[source[block]])
