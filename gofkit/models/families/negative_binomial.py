@@ -31,6 +31,8 @@ class NegativeBinomial(Family):
         mean, alpha = self.mean(at), at.dispersion
         u = alpha * mean
         log_zero = -mean * np.where(u > 0, np.log1p(u) / u, 1)
+        if y.size == 1 and not y.any():  # as the models of zeros ask at every step
+            return log_zero + y
         return log_rising(y, alpha) + y * np.log(mean / (1 + u)) + log_zero
 
     def log_constant(self, y: Array, trials: Array) -> Array:

@@ -45,23 +45,25 @@ class ZeroInflated(Wrapper):
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         share, rest = self.parts(at)
         counted = np.log1p(-share) + self.inner.log_kernel(y, rest)
-        return np.where(y == 0, np.logaddexp(np.log(share), counted), counted)
+        return np.logaddexp(np.log(share), counted, out=counted, where=y == 0)
 
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         share, rest = self.parts(at)
         inner, is_zero = self.inner.derivatives(y, rest), y == 0
         inner_zero = self.inner.mass(0, rest)
         any_zero = share + (1 - share) * inner_zero
+        per_zero = is_zero / (any_zero + ~is_zero)  # 1 / any_zero, or 0; quicker than np.where
         # The chance that the row came from the inner family, given its count.
-        counted = np.where(is_zero, 1 - share / any_zero, 1)
-        share_score = np.where(is_zero, (1 - inner_zero) / any_zero, -1 / (1 - share))
-        cross = np.where(is_zero, inner_zero / any_zero**2, 0)
+        counted = 1 - share * per_zero
+        share_score = (1 - inner_zero) * per_zero - ~is_zero / (1 - share)
+        cross = inner_zero * per_zero**2
+        scores = [counted * score for score in inner.scores]
         informations = [
-            counted * (information - (1 - counted) * inner.scores[a] * inner.scores[b])
+            counted * information - (1 - counted) * scores[a] * inner.scores[b]
             for (a, b), information in inner.items()
         ]
         return Derivatives(
-            [*(counted * score for score in inner.scores), share_score],
+            [*scores, share_score],
             [*informations, *(cross * score for score in inner.scores), share_score**2],
         )
 
@@ -118,6 +120,17 @@ class ZeroInflatedNegativeBinomial(ZeroInflated):
 class Hurdle(ZeroInflated):
     inner: Truncated
     purpose = "which models whether a count is 0, and then its size if it is not"
+
+    def derivatives(self, y: Array, at: Predictors) -> Derivatives:
+        """The zeros say nothing of the counts' parameters, so the two parts separate."""
+        share, rest = self.parts(at)
+        inner, crosses = self.inner.derivatives(y, rest), (y > 0).astype(float)
+        share_score = 1 / (share - crosses)
+        cross = [np.zeros_like(score) for score in inner.scores]
+        return Derivatives(
+            [*(crosses * score for score in inner.scores), share_score],
+            [*(crosses * each for each in inner.informations), *cross, share_score**2],
+        )
 
     def sample(self, at: Predictors, rng: np.random.Generator, size: tuple[int, int]) -> Array:
         """As above, but with all the block's inversions at once."""
