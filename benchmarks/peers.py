@@ -107,6 +107,15 @@ def mixed_r(n: int, *, family: str) -> Timing:
     return timed_in_r(family, samples.clustered(n, family), 50, share=50 / 999)
 
 
+def refits_r(n: int, *, family: str, package: str) -> Timing:
+    count, share = few(999, n, 20_000)
+    return timed_in_r(package, samples.wider(n, family), count, family, share=share)
+
+
+refits_pscl = partial(refits_r, package="pscl")
+refits_glmmtmb = partial(refits_r, package="glmmTMB")
+
+
 def edf_scipy(n: int, *, resamples: int, family: str) -> Timing:
     y = samples.rainfall(n)["y"].to_numpy()
     law, known = (stats.gamma, {"loc": 0}) if family == "gamma" else (stats.norm, None)

@@ -73,6 +73,13 @@ def mixed(n: int, *, family: str) -> Timing:
     return timed(lambda: run().pvalue)._replace(answer=model.params["x"])
 
 
+def refits(n: int, *, family: str) -> Timing:
+    """Simulating and refitting, with a statistic that costs next to nothing."""
+    model = samples.fit_wider(n, family)
+    test = partial(gk.simulation_test, model, lambda fit: fit.response[0], rng=1)
+    return timed(lambda: test().pvalue)._replace(answer=model.params["x1"])
+
+
 def peer(n: int, *, name: str, **options: Any) -> Timing:
     """Imported only now, so that statsmodels does not count towards gofkit's memory."""
     return getattr(importlib.import_module("peers"), name)(n, **options)
@@ -92,6 +99,18 @@ def race(
 
 
 LOOP, LARGE = "statsmodels loop", (100_000, 1_000_000)
+PSCL, TMB = {"R pscl loop": "refits_pscl"}, {"R glmmTMB loop": "refits_glmmtmb"}
+WIDER = {
+    "zero-inflated Poisson": "zero_inflated_poisson",
+    "zero-inflated negative binomial": "zero_inflated_negative_binomial",
+    "hurdle Poisson": "hurdle_poisson",
+    "hurdle negative binomial": "hurdle_negative_binomial",
+    "truncated Poisson": "truncated_poisson",
+    "truncated negative binomial": "truncated_negative_binomial",
+    "beta": "beta",
+    "Student t": "student_t",
+    "normal with a dispersion model": "normal",
+}
 RACES = [
     race(
         "Exact IOS, Poisson, 3,999 resamples",
@@ -157,6 +176,17 @@ RACES = [
             family=name.lower(),
         )
         for name, peer_name in [("normal", "R `bootMer`"), ("Poisson", "R `bootMer`, 25 points")]
+    ),
+    *(
+        race(
+            f"999 refits, {name}",
+            (200, 2_000),
+            refits,
+            PSCL | TMB if samples.has_zero_part(family) else TMB,
+            tolerance=1e-4,  # the peers' optimisers stop sooner
+            family=family,
+        )
+        for name, family in WIDER.items()
     ),
     race("Logistic fit, 10 covariates", LARGE, logistic_fit, {"statsmodels": "logit_formula"}),
     race("Linear fit and HC3, 10 covariates", LARGE, hc3, {"statsmodels": "hc3_statsmodels"}),

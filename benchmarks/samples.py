@@ -49,6 +49,40 @@ def regression(n: int, covariates: int, family: str = "normal") -> pd.DataFrame:
     return table
 
 
+def wider(n: int, family: str) -> pd.DataFrame:
+    """Five normal covariates. The share of zeros, or a normal spread, follows the first."""
+    data, rng = regression(n, 5), np.random.default_rng(2)
+    eta, x1 = 0.5 + 0.2 * data.iloc[:, 1:].sum(axis=1), data["x1"]
+    mean = np.exp(eta)
+    if family == "normal":
+        return data.assign(y=rng.normal(eta, np.exp(0.3 * x1)))
+    if family == "student_t":
+        return data.assign(y=eta + rng.standard_t(4, n))
+    if family == "beta":
+        return data.assign(y=rng.beta(10 * mean / (1 + mean), 10 / (1 + mean)))
+
+    def counts() -> np.ndarray:
+        return rng.poisson(2 * mean if "poisson" in family else rng.gamma(2, mean))
+
+    y = counts()
+    while not family.startswith("zero_inflated") and (y == 0).any():
+        y = np.where(y == 0, counts(), y)
+    is_zero = has_zero_part(family) & (rng.logistic(size=n) < -1 + 0.5 * x1)
+    return data.assign(y=np.where(is_zero, 0, y))
+
+
+def has_zero_part(family: str) -> bool:
+    return family.startswith(("zero_inflated", "hurdle"))
+
+
+def fit_wider(n: int, family: str) -> gk.Model:
+    """The true model of `wider`."""
+    data = wider(n, family)
+    zeros = "~ x1" if has_zero_part(family) else None
+    dispersion = "~ x1" if family == "normal" else None
+    return gk.fit(formula(data), data, family=family, zeros=zeros, dispersion=dispersion)
+
+
 def clustered(n: int, family: str) -> pd.DataFrame:
     """Clusters of five rows, with a random intercept."""
     rng, g = np.random.default_rng(1), np.arange(n) // 5

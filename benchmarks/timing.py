@@ -41,14 +41,16 @@ def timed(work: Callable[[], float], *, share: float = 1.0) -> Timing:
     return Timing(min(times) / share, peak / 1e6, float(answer), share < 1)
 
 
-def timed_in_r(task: str, data: pd.DataFrame, replicates: int, *, share: float) -> Timing:
+def timed_in_r(
+    task: str, data: pd.DataFrame, replicates: int, family: str = "", *, share: float
+) -> Timing:
     """Run a task of peers.R, which times itself, so that starting R is not counted."""
     if not shutil.which("Rscript"):
         raise Unavailable("R is not installed")
-    command = ["Rscript", str(Path(__file__).with_name("peers.R")), task, str(replicates)]
+    command = ["Rscript", str(Path(__file__).with_name("peers.R")), task, str(replicates), family]
     done = subprocess.run(command, input=data.to_csv(index=False), capture_output=True, text=True)
     if done.returncode == 2:
-        raise Unavailable("R's sandwich or lme4 is not installed")
+        raise Unavailable(f"R's {done.stdout} is not installed")
     if done.returncode:
         raise RuntimeError(done.stderr)
     seconds, megabytes, answer = map(float, done.stdout.split())
