@@ -12,6 +12,8 @@ Array: TypeAlias = NDArray[Any]
 # A few arrays of this many numbers stay in the processor's cache, which halves the time.
 BLOCK_SIZE = 2**15
 LARGE_SYSTEM = 40  # unknowns
+# With more rows than this, refits differ so little that some of the work can be done just once.
+MANY_ROWS = 10_000
 
 # Linux's allocator returns freed memory to the system, and fetching it again for every block can
 # cost more than the arithmetic. Once it has seen one large array freed, it keeps that much at hand.
@@ -38,14 +40,43 @@ def solve_symmetric(
     floors = np.maximum(1e-12 * np.abs(np.diagonal(matrices, 0, 1, 2)), smallest_pivot)
     if vectors.shape[1] < LARGE_SYSTEM:
         return _eliminate(matrices, vectors, floors.T)
-    x, definite = np.empty(vectors.shape), np.zeros(len(vectors), dtype=bool)
+    x, definite = np.empty(vectors.shape), np.empty(len(vectors), dtype=bool)
     for b, matrix in enumerate(matrices):
-        root, failed = lapack.dpotrf(matrix)
-        if not failed and (np.diagonal(root) ** 2 > floors[b]).all():
-            x[b], definite[b] = lapack.dpotrs(root, vectors[b])[0], True
-    if (rest := ~definite).any():
-        x[rest], definite[rest] = _eliminate(matrices[rest], vectors[rest], floors[rest].T)
+        root = _cholesky(matrix, floors[b])
+        definite[b] = root is not None
+        x[b] = lapack.dpotrs(_mended(matrix, floors[b]) if root is None else root, vectors[b])[0]
     return x, definite
+
+
+def invert_symmetric(matrices: Array) -> tuple[Array, Array]:
+    """The inverses, and flags for the positive definite matrices. The others give the identity."""
+    count, k, _ = matrices.shape
+    if k < LARGE_SYSTEM:
+        definite = solve_symmetric(matrices, np.zeros((count, k)))[1]
+        return np.linalg.inv(np.where(definite[:, None, None], matrices, np.eye(k))), definite
+    inverses, definite = np.tile(np.eye(k), (count, 1, 1)), np.zeros(count, dtype=bool)
+    for b, matrix in enumerate(matrices):
+        if (root := _cholesky(matrix, 1e-12 * np.abs(np.diagonal(matrix)))) is not None:
+            half = lapack.dpotri(root)[0]
+            inverses[b], definite[b] = half + half.T, True
+            np.fill_diagonal(inverses[b], np.diagonal(half))
+    return inverses, definite
+
+
+def _cholesky(matrix: Array, floors: Array) -> Array | None:
+    root, failed = lapack.dpotrf(matrix.T)  # which is the same matrix, in LAPACK's own order
+    return None if failed or not (np.diagonal(root) ** 2 > floors).all() else root
+
+
+@np.errstate(all="ignore")
+def _mended(matrix: Array, floors: Array) -> Array:
+    """Cholesky's factor, with the pivots that `_eliminate` would use."""
+    root = np.zeros(matrix.shape)
+    for j in range(len(matrix)):
+        row = matrix[j, j:] - root[:j, j] @ root[:j, j:]
+        row[0] = np.maximum(np.abs(row[0]), floors[j])
+        root[j, j:] = row / np.sqrt(row[0])
+    return root
 
 
 def _eliminate(matrices: Array, vectors: Array, floors: Array) -> tuple[Array, Array]:

@@ -35,6 +35,12 @@ def check_resamples(value: Any, minimum: int = 1) -> None:
         )
 
 
+def check_jobs(n_jobs: object) -> None:
+    """Require what joblib takes for a number of processes."""
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise GofkitError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
+
+
 def check_flag(name: str, value: object) -> None:
     """Require True or False, since the text "False" would count as true."""
     if not isinstance(value, bool | np.bool_):

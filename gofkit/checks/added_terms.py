@@ -10,15 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofkit.arrays import Array, solve_symmetric
+from gofkit.arrays import MANY_ROWS, Array, solve_symmetric
 from gofkit.checks.abilities import COUNTS
 from gofkit.checks.covariates import MOST_PRODUCTS, continuous, omitted_powers, omitted_products
 from gofkit.checks.pearson import pearson_mean_square
-from gofkit.checks.statistic import MANY_ROWS
 from gofkit.checks.trends import GroupedTrend, grouped_trend
 from gofkit.models import AnyRegression, Fits
 from gofkit.models.dependent.likelihood import DependentFits
-from gofkit.models.fitting.basis import Basis
 from gofkit.results import Result
 
 
@@ -80,7 +78,7 @@ class AddedTerms:
         self.of_powers, self.of_products = slice(len(self.powers)), slice(len(self.powers), -1)
         columns = [term.values for term in [*self.powers, *self.products]]
         self.p = model.design.basis.n_columns
-        self.wide = Basis(np.column_stack([model.design.basis.q, *columns]))
+        self.wide = model.design.basis.widened(columns)
         self.own_information = None
         if model.is_linear or model.nobs > MANY_ROWS:  # every refit has the same weights, or nearly
             weights = model.fits.working_weights
@@ -116,11 +114,11 @@ class AddedTerms:
         else:
             fixed = self.own_information * weights.mean(axis=1)[:, None, None]
         weighted = weights * square
-        edge = np.column_stack([weighted @ self.wide.q, np.einsum("bi,bi->b", weighted, square)])
+        edge = np.column_stack([self.wide.total(weighted), np.einsum("bi,bi->b", weighted, square)])
         information = np.concatenate([fixed, edge[:, None, :-1]], axis=1)
         information = np.concatenate([information, edge[:, :, None]], axis=2)
         last = np.einsum("bi,bi->b", row_scores, square)
-        return np.column_stack([row_scores @ self.wide.q, last]), information
+        return np.column_stack([self.wide.total(row_scores), last]), information
 
     def trend(self, x: Array, label: str) -> GroupedTrend:
         return grouped_trend(self.model, x, label)

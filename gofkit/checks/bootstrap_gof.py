@@ -31,6 +31,7 @@ from gofkit.options import (
     generator,
 )
 from gofkit.results import Result, monte_carlo
+from gofkit.workers import Uniforms
 
 __all__ = ["BootstrapGOFResult", "bootstrap_gof_test", "gof_variance"]
 
@@ -85,6 +86,7 @@ def bootstrap_gof_test(
     confidence_level: float = 0.95,
     n_resamples: int = 1000,
     rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> BootstrapGOFResult:
     r"""Test a normal linear model by whether the variance of its AIC is the 2n that it should be.
 
@@ -116,6 +118,8 @@ def bootstrap_gof_test(
         The number of resamples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -147,13 +151,14 @@ def bootstrap_gof_test(
         )
     statistic = float(sandwich_variance(model.fits)[0])
     if method == "percentile":
+        draw = SCHEMES[scheme](model, stream := Uniforms(rng))
         # So few arrays are alive here that blocks of four times the usual size are quicker.
-        values = replicate(SCHEMES[scheme](model, rng), n_resamples, 1 + n // 4)
+        values = replicate(draw, n_resamples, 1 + n // 4, streams=[stream], n_jobs=n_jobs)
         # The interval misses 2n just when 2n lies in a tail of the bootstrap values.
         outcome = monte_carlo(2 * n, values, tail="both")
         outcome["statistic"] = statistic
     else:
-        values = parametric_bootstrap(model, sandwich_variance, n_resamples, rng)
+        values = parametric_bootstrap(model, sandwich_variance, n_resamples, rng, n_jobs=n_jobs)
         outcome = monte_carlo(statistic, values, tail="both")
     return BootstrapGOFResult(
         name=f"{'Bootstrap' if method == 'percentile' else 'Monte Carlo'} test of Var[GOF]",

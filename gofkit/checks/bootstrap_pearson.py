@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,10 @@ from gofkit.checks.abilities import (
 )
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, Model, RegressionModel
-from gofkit.models.fitting.resampling import parametric_bootstrap, resample_counts
+from gofkit.models.fitting.resampling import evaluate, parametric_bootstrap, resample_counts
 from gofkit.options import Seed, check_choice, check_count, check_resamples, dimensions, generator
 from gofkit.results import Result, monte_carlo, tail_area
+from gofkit.workers import Uniforms
 
 __all__ = ["BootstrapPearsonResult", "bootstrap_pearson_test"]
 
@@ -61,6 +63,7 @@ def bootstrap_pearson_test(
     n_draws: int = 50,
     n_resamples: int = 999,
     rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> BootstrapPearsonResult:
     """Count the responses in bins of the model's distribution, and compare with what it expects.
 
@@ -89,6 +92,8 @@ def bootstrap_pearson_test(
         p-value. The number of refits is their product.
     rng : int or numpy.random.Generator, optional
         The seed. Choose it before you see a result.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -118,7 +123,7 @@ def bootstrap_pearson_test(
 
     outcome: dict[str, Any]
     if method == "average":
-        counts, outcome = averaged(model, edges, n_draws, n_resamples, rng)
+        counts, outcome = averaged(model, edges, n_draws, n_resamples, rng, n_jobs)
         n_unfitted = n_draws - len(outcome["draws"])
     else:
         if method == "single":
@@ -162,7 +167,11 @@ def pearson_sum(counts: Array, edges: Array) -> Array:
 
 
 def resampled_counts(
-    model: Model, responses: Array, edges: Array, n_draws: int, streams: list[np.random.Generator]
+    model: Model,
+    responses: Array,
+    edges: Array,
+    n_draws: int,
+    streams: Sequence[np.random.Generator],
 ) -> Array:
     """The counts (responses, draws, bins) under estimates from resamples. NaN where a fit fails."""
     for_rows, for_randomising = streams
@@ -172,26 +181,33 @@ def resampled_counts(
         y = responses[owners[block]]
         # A resample is a set of case weights, so these fits still hold the original responses.
         fits = model.refit(y, resample_counts(for_rows, len(y), model.nobs))
-        if fits.converged.any():
-            counts[block][fits.converged] = bin_counts(fits[fits.converged], edges, for_randomising)
+        counts[block] = evaluate(partial(bin_counts, edges=edges, rng=for_randomising), fits, model)
     return counts.reshape(len(responses), n_draws, -1)
 
 
 def first_that_fits(model: Model, edges: Array, rng: np.random.Generator) -> tuple[Array, int]:
     """The counts from one resample, and how many resamples failed before it."""
-    streams = rng.spawn(2)
+    for_rows, for_randomising = rng.spawn(2)
     for attempt in range(MOST_ATTEMPTS):
-        counts = resampled_counts(model, model.response[None], edges, 1, streams)[0, 0]
-        if not np.isnan(counts).any():
-            return counts, attempt
+        fits = model.refit(weights=resample_counts(for_rows, 1, model.nobs))
+        if fits.converged[0]:
+            counts = bin_counts(fits, edges, for_randomising)[0]
+            if not np.isnan(counts).any():
+                return counts, attempt
     raise none_fitted(MOST_ATTEMPTS)
 
 
 def averaged(
-    model: Model, edges: Array, n_draws: int, n_resamples: int, rng: np.random.Generator
+    model: Model,
+    edges: Array,
+    n_draws: int,
+    n_resamples: int,
+    rng: np.random.Generator,
+    n_jobs: int | None,
 ) -> tuple[Array, dict[str, Any]]:
     """The mean counts, and the mean of Q against the same mean on data drawn from the model."""
-    *streams, for_responses = rng.spawn(3)
+    *others, for_responses = rng.spawn(3)
+    streams = [Uniforms(each) for each in others]
 
     def mean_of_draws(fits: Fits) -> Array:
         draws = pearson_sum(resampled_counts(model, fits.responses, edges, n_draws, streams), edges)
@@ -202,7 +218,9 @@ def averaged(
     if not len(counts):
         raise none_fitted(n_draws)
     draws = pearson_sum(counts, edges)
-    null = parametric_bootstrap(model, mean_of_draws, n_resamples, for_responses)
+    null = parametric_bootstrap(
+        model, mean_of_draws, n_resamples, for_responses, streams=streams, n_jobs=n_jobs
+    )
     return counts.mean(axis=0), {"draws": draws, **monte_carlo(draws.mean(), null)}
 
 

@@ -41,7 +41,7 @@ class ClusterResult(Result):
 
 
 def cluster_test(
-    model: Any, cluster: Any, *, n_resamples: int = 999, rng: Seed = None
+    model: Any, cluster: Any, *, n_resamples: int = 999, rng: Seed = None, n_jobs: int | None = None
 ) -> ClusterResult:
     r"""Test whether the residuals of one cluster, such as a school or a patient, are alike.
 
@@ -59,6 +59,8 @@ def cluster_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -82,7 +84,7 @@ def cluster_test(
         raise GofkitError("cluster must be a column's name, or one label for each row.")
     structure = structure_of(model, cluster)
     test = WithinClusters(model, structure=structure)
-    outcome = test.test(n_resamples, rng)
+    outcome = test.test(n_resamples, rng, n_jobs)
     return ClusterResult(
         name="Test of clusters",
         **outcome,

@@ -20,7 +20,7 @@ class CurvatureResult(AddedTermResult):
 
 
 def curvature_test(
-    model: Any, term: str, *, n_resamples: int = 999, rng: Seed = None
+    model: Any, term: str, *, n_resamples: int = 999, rng: Seed = None, n_jobs: int | None = None
 ) -> CurvatureResult:
     """Test whether the mean is curved in one covariate.
 
@@ -38,6 +38,8 @@ def curvature_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -61,7 +63,7 @@ def curvature_test(
     if labels := [power.parts[0].label for power in curvature.added.powers]:
         check_choice("term", term, labels)
         row = labels.index(term)
-    outcome = curvature.test(n_resamples, rng, row)
+    outcome = curvature.test(n_resamples, rng, n_jobs, row)
     power = curvature.added.powers[row]
     return CurvatureResult(
         name=f"Test of curvature in {term}",

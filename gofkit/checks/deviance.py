@@ -36,7 +36,12 @@ REQUIRES = (
 
 
 def deviance_test(
-    model: Any, *, method: str = "bootstrap", n_resamples: int = 3999, rng: Seed = None
+    model: Any,
+    *,
+    method: str = "bootstrap",
+    n_resamples: int = 3999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> Result:
     """Compare the fit's log-likelihood with that of a model that matches every row.
 
@@ -52,6 +57,8 @@ def deviance_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -71,7 +78,9 @@ def deviance_test(
     (11.1, 6, 0.085)
     """
     model = require(model, "The deviance test", REQUIRES)
-    return compare_with_saturated(model, "Deviance test", deviance, method, n_resamples, rng)
+    return compare_with_saturated(
+        model, "Deviance test", deviance, method, n_resamples, rng, n_jobs
+    )
 
 
 def deviance(fits: Fits) -> Array:

@@ -34,7 +34,12 @@ class EDFResult(Result):
 
 
 def edf_test(
-    model: Any, *, statistic: str = "ad", n_resamples: int = 3999, rng: Seed = None
+    model: Any,
+    *,
+    statistic: str = "ad",
+    n_resamples: int = 3999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> EDFResult:
     """Test the shape of the response's distribution.
 
@@ -53,6 +58,8 @@ def edf_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -85,7 +92,12 @@ def edf_test(
     for_responses, for_randomising = streams(rng)
     lower, upper = model.fits.tails(for_randomising)
     null = parametric_bootstrap(
-        model, lambda fits: distance(*fits.tails(for_randomising)), n_resamples, for_responses
+        model,
+        lambda fits: distance(*fits.tails(for_randomising)),
+        n_resamples,
+        for_responses,
+        streams=[for_randomising],
+        n_jobs=n_jobs,
     )
     return EDFResult(
         name=name,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gofkit.arrays import Array
+from gofkit.arrays import LARGE_SYSTEM, Array, invert_symmetric
 from gofkit.checks.abilities import (
     GLM,
     REGRESSION,
@@ -157,10 +157,22 @@ def group_moments(fits: Fits, labels: Array, groups: int) -> tuple[Array, Array,
     """Observed less expected; its variance were beta known; and its covariance, equation (10)."""
     differences = group_sums(fits.residuals, labels, groups)
     variances = group_sums(fits.variance, labels, groups)
+    known = variances[:, None] * np.eye(groups)
+    return differences, variances, known - _used_by_fit(fits, labels, groups)
+
+
+def _used_by_fit(fits: Fits, labels: Array, groups: int) -> Array:
+    """The part of the groups' covariance that estimating beta takes away."""
+    basis = fits.regression.basis
+    if basis.n_columns >= LARGE_SYSTEM:  # where a QR decomposition for each refit is too slow
+        inverse, definite = invert_symmetric(basis.gram(ratio(fits.slope**2, fits.variance)))
+        if definite.all():
+            sums = np.stack([basis.total(fits.slope * (labels == g)) for g in range(groups)], 1)
+            return sums @ inverse @ sums.mT
     spread = np.sqrt(fits.variance)
     columns = np.moveaxis(hat_factor(fits), 2, 0)
     used = np.stack([group_sums(spread * column, labels, groups) for column in columns], axis=2)
-    return differences, variances, variances[:, None] * np.eye(groups) - used @ used.swapaxes(1, 2)
+    return used @ used.mT
 
 
 def quadratic_form(differences: Array, variances: Array, covariance: Array) -> Array:

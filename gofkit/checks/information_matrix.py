@@ -51,7 +51,12 @@ class InformationMatrixResult(Result):
 
 
 def information_matrix_test(
-    model: Any, *, method: str = "bootstrap", n_resamples: int = 500, rng: Seed = None
+    model: Any,
+    *,
+    method: str = "bootstrap",
+    n_resamples: int = 500,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> InformationMatrixResult:
     r"""Test a normal linear model by whether its two estimates of the information agree.
 
@@ -80,6 +85,8 @@ def information_matrix_test(
         B, for the bootstrap form.
     rng : int or numpy.random.Generator, optional
         The seed, for the bootstrap form.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -107,7 +114,7 @@ def information_matrix_test(
     _check_enough_rows(model, indicators.count)
     df: int | tuple[int, int]
     if method == "bootstrap":
-        statistic, df = bootstrap_form(model, indicators, n_resamples, rng)
+        statistic, df = bootstrap_form(model, indicators, n_resamples, rng, n_jobs)
     else:
         form = classical_form if method == "classical" else regression_form
         statistic, df = form(model.fits.pearson_residuals[0], indicators)
@@ -162,7 +169,11 @@ def hermite(u: Array) -> tuple[Array, Array, Array]:
 
 
 def bootstrap_form(
-    model: RegressionModel, indicators: Indicators, n_resamples: int, rng: np.random.Generator
+    model: RegressionModel,
+    indicators: Indicators,
+    n_resamples: int,
+    rng: np.random.Generator,
+    n_jobs: int | None,
 ) -> tuple[float, tuple[int, int]]:
     """Hotelling's F, with the covariance of the indicators taken from simulated samples."""
     if n_resamples < indicators.count + 2:
@@ -175,7 +186,9 @@ def bootstrap_form(
     def means(fits: Fits) -> Array:
         return indicators.means(fits.residuals / sigma)  # so that the units of y do not matter
 
-    covariance = np.cov(parametric_bootstrap(model, means, n_resamples, rng), rowvar=False)
+    covariance = np.cov(
+        parametric_bootstrap(model, means, n_resamples, rng, n_jobs=n_jobs), rowvar=False
+    )
     distance, q = _distance(means(model.fits)[0], covariance)
     return (n_resamples - q) * distance / (q * (n_resamples - 1)), (q, n_resamples - q)
 

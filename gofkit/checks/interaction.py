@@ -33,7 +33,9 @@ class InteractionResult(AddedTermResult):
         return [*super().facts(), ("strongest product", " × ".join(self.strongest))]
 
 
-def interaction_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> InteractionResult:
+def interaction_test(
+    model: Any, *, n_resamples: int = 999, rng: Seed = None, n_jobs: int | None = None
+) -> InteractionResult:
     """Test whether the effect of any covariate depends on another.
 
     This is the joint score test for adding the products of pairs of covariates that the model
@@ -48,6 +50,8 @@ def interaction_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) ->
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -68,7 +72,7 @@ def interaction_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) ->
     """
     model = require(model, "The test of interactions", REQUIRES)
     interactions = Interactions(model)
-    outcome = interactions.test(n_resamples, rng)
+    outcome = interactions.test(n_resamples, rng, n_jobs)
     product = interactions.strongest()
     return InteractionResult(
         name="Test of interactions",

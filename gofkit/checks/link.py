@@ -21,7 +21,9 @@ class LinkResult(AddedTermResult):
     question = "against the link"
 
 
-def link_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> LinkResult:
+def link_test(
+    model: Any, *, n_resamples: int = 999, rng: Seed = None, n_jobs: int | None = None
+) -> LinkResult:
     """Test the link, by the score test for adding the square of the linear predictor.
 
     A wrong link bends the mean along the linear predictor. So does a curve in a strong covariate,
@@ -36,6 +38,8 @@ def link_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> LinkRe
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -58,7 +62,7 @@ def link_test(model: Any, *, n_resamples: int = 999, rng: Seed = None) -> LinkRe
     link = Link(model)
     return LinkResult(
         name="Test of the link",
-        **link.test(n_resamples, rng),
+        **link.test(n_resamples, rng, n_jobs),
         trend=link.added.trend(model.fits.eta[0], "linear predictor"),
         notes=model.remarks,
     )

@@ -38,7 +38,12 @@ class MardiaResult(Result):
 
 
 def mardia_test(
-    model: Any, *, statistic: str = "kurtosis", n_resamples: int = 3999, rng: Seed = None
+    model: Any,
+    *,
+    statistic: str = "kurtosis",
+    n_resamples: int = 3999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> MardiaResult:
     """Test normality by Mardia's (1970) kurtosis or skewness of the residuals.
 
@@ -56,6 +61,8 @@ def mardia_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -77,7 +84,7 @@ def mardia_test(
     model = require(model, "Mardia's test", REQUIRES)
     check_choice("statistic", statistic, STATISTICS)
     measure = STATISTICS[statistic]
-    null = parametric_bootstrap(model, measure, n_resamples, generator(rng))
+    null = parametric_bootstrap(model, measure, n_resamples, generator(rng), n_jobs=n_jobs)
     return MardiaResult(
         name=f"Mardia's {statistic} test",
         notes=model.remarks,

@@ -6,7 +6,7 @@ With many rows a refit hardly changes their order, so the data's own is used thr
 
 import numpy as np
 
-from gofkit.arrays import Array
+from gofkit.arrays import MANY_ROWS, Array
 from gofkit.checks.abilities import (
     ETA_FIXES_MEAN,
     MOMENTS,
@@ -15,7 +15,7 @@ from gofkit.checks.abilities import (
 from gofkit.checks.grouping import Ranking, equal_variance_groups, group_sums, rank
 from gofkit.checks.hosmer_lemeshow import generalized_statistic, group_moments, quadratic_form
 from gofkit.checks.pearson import pearson_mean_square
-from gofkit.checks.statistic import MANY_ROWS, Batch, Statistic, mean_square
+from gofkit.checks.statistic import Batch, Statistic, mean_square
 from gofkit.models import Fits, Model
 
 GROUPS = 10

@@ -38,7 +38,12 @@ REQUIRES = (
 
 
 def overdispersion_test(
-    model: Any, *, method: str = "chi2", n_resamples: int = 3999, rng: Seed = None
+    model: Any,
+    *,
+    method: str = "chi2",
+    n_resamples: int = 3999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> OverdispersionResult:
     """Test a binomial model against the beta-binomial, or a Poisson against the negative binomial.
 
@@ -56,6 +61,8 @@ def overdispersion_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -92,7 +99,7 @@ def overdispersion_test(
     )
     if method == "chi2":
         return result
-    null = parametric_bootstrap(model, likelihood_ratio, n_resamples, rng)
+    null = parametric_bootstrap(model, likelihood_ratio, n_resamples, rng, n_jobs=n_jobs)
     return replace(result, df=None, **monte_carlo(observed, null))
 
 

@@ -42,7 +42,12 @@ REQUIRES = (REGRESSION, NOT_NORMAL, PLAIN_RESIDUALS)
 
 
 def pearson_test(
-    model: Any, *, method: str = "bootstrap", n_resamples: int = 3999, rng: Seed = None
+    model: Any,
+    *,
+    method: str = "bootstrap",
+    n_resamples: int = 3999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> Result:
     """Sum the squared residuals, each divided by its model variance.
 
@@ -57,6 +62,8 @@ def pearson_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -84,7 +91,9 @@ def pearson_test(
             "Pearson's statistic is not chi-squared for a binary response, and without covariates "
             "it is constant. Use hosmer_lemeshow_test, or group equal rows and give trials."
         )
-    return compare_with_saturated(model, "Pearson's test", pearson, method, n_resamples, rng)
+    return compare_with_saturated(
+        model, "Pearson's test", pearson, method, n_resamples, rng, n_jobs
+    )
 
 
 def pearson(fits: Fits) -> Array:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gofkit.arrays import Array
+from gofkit.arrays import MANY_ROWS, Array
 from gofkit.checks.abilities import CDF, NOT_BINARY, ONE_RESPONSE, require
-from gofkit.checks.statistic import MANY_ROWS, Batch, Statistic, mean_square
+from gofkit.checks.statistic import Batch, Statistic, mean_square
 from gofkit.models import Fits, Model, RegressionModel
 from gofkit.options import Seed, generator, own_stream
 

@@ -97,7 +97,7 @@ def envelope(
         lambda fits: np.sort(normal_residuals(fits, for_randomising))[:, ranks],
         n_resamples,
         rng,
-        find_rounding(model),
+        find_rounding(model) or np.asarray,
     )
     n_resamples = len(simulated)
     simulated = simulated.reshape(n_resamples, -1)

@@ -18,6 +18,7 @@ def compare_with_saturated(
     method: str,
     n_resamples: int,
     rng: Seed,
+    n_jobs: int | None,
 ) -> Result:
     """Refer the statistic to its bootstrap distribution, or to chi-squared."""
     check_choice("method", method, ["bootstrap", "chi2"])
@@ -30,7 +31,7 @@ def compare_with_saturated(
         )
     observed = float(statistic(model.fits)[0])
     if method == "bootstrap":
-        null = parametric_bootstrap(model, statistic, n_resamples, rng)
+        null = parametric_bootstrap(model, statistic, n_resamples, rng, n_jobs=n_jobs)
         return Result(name=name, df=df, notes=model.remarks, **monte_carlo(observed, null))
     notes = model.remarks + _cautions(model)
     return Result(name=name, statistic=observed, pvalue=tail_area(observed, df), df=df, notes=notes)

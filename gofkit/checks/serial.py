@@ -53,6 +53,7 @@ def serial_test(
     statistic: str = "bg",
     n_resamples: int = 999,
     rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> SerialResult:
     r"""Test whether a row's residual can be forecast from those just before it in time.
 
@@ -83,6 +84,8 @@ def serial_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -127,7 +130,7 @@ def serial_test(
     residuals = own_residuals(model)
     return result(
         name=name,
-        **test.test(n_resamples, rng),
+        **test.test(n_resamples, rng, n_jobs),
         durbin_watson=float(durbin_watson(residuals, line).mean()),
         autocorrelations=correlogram(residuals, line, lags),
         residuals=pd.Series(residuals[0], model.index),

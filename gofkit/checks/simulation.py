@@ -70,6 +70,7 @@ def simulation_test(
     alternative: str = "two-sided",
     n_resamples: int = 999,
     rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> Result:
     """Test a model with a statistic of your own.
 
@@ -91,6 +92,8 @@ def simulation_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -112,7 +115,7 @@ def simulation_test(
     """
     model = as_model(model)
     chosen = as_statistic(statistic, alternative)
-    outcome = chosen(model).test(n_resamples, rng)
+    outcome = chosen(model).test(n_resamples, rng, n_jobs)
     notes = model.remarks
     if np.allclose(outcome["null_distribution"], outcome["statistic"], rtol=1e-7, atol=1e-12):
         notes += ("The statistic was the same in every simulation, so it cannot test this model.",)

@@ -1,7 +1,7 @@
 """What a statistic declares, so that its single test and `check` can both run it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -14,9 +14,8 @@ from gofkit.models.dependent.structure import Structure
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_resamples, generator
 from gofkit.results import MonteCarlo, Tail, monte_carlo
+from gofkit.workers import Uniforms
 
-# With more rows than this, refits differ so little that some of the work can be done just once.
-MANY_ROWS = 10_000
 TAILS: dict[str, Tail] = {"two-sided": "both", "greater": "upper", "less": "lower"}
 T = TypeVar("T")
 
@@ -78,7 +77,7 @@ class Statistic(ABC):
     def compute(self, batch: Batch) -> Array:
         """Its values, as (replicates, rows of the table), or (replicates,) if it has one row."""
 
-    def test(self, n_resamples: int, rng: Seed, row: int = 0) -> MonteCarlo:
+    def test(self, n_resamples: int, rng: Seed, n_jobs: int | None, row: int = 0) -> MonteCarlo:
         """One row's own p-value. The same seed gives the samples of `check`, unrounded."""
         check_resamples(n_resamples)
         for_responses, for_randomising = streams(rng)
@@ -86,9 +85,8 @@ class Statistic(ABC):
             name, why = self.not_run.popitem()
             raise NotApplicable(f"{name} cannot be tested. {why} gofkit.check runs what applies.")
 
-        @np.errstate(all="ignore")
         def values(fits: Fits) -> Array:
-            return self.compute(Batch(fits, for_randomising)).reshape(len(fits), -1)[:, row]
+            return compute_all([self], fits, for_randomising)[:, row]
 
         observed = values(self.model.fits)[0]
         if not np.isfinite(observed):
@@ -96,13 +94,23 @@ class Statistic(ABC):
                 f"{self.rows[row]} cannot be tested: the statistic is undefined for these data. "
                 "Use fewer terms or more data."
             )
-        null = parametric_bootstrap(self.model, values, n_resamples, for_responses)
+        null = parametric_bootstrap(
+            self.model, values, n_resamples, for_responses, streams=[for_randomising], n_jobs=n_jobs
+        )
         return monte_carlo(observed, null, self.tail)
 
 
-def streams(rng: Seed) -> list[np.random.Generator]:
+@np.errstate(all="ignore")
+def compute_all(statistics: Sequence[Statistic], fits: Fits, rng: np.random.Generator) -> Array:
+    """The values (replicates, rows of the table) of statistics that share their work."""
+    batch = Batch(fits, rng)
+    return np.column_stack([each.compute(batch) for each in statistics if each.rows])
+
+
+def streams(rng: Seed) -> tuple[np.random.Generator, Uniforms]:
     """One for the simulated responses, and one for the randomised residuals."""
-    return generator(rng).spawn(2)
+    for_responses, for_randomising = generator(rng).spawn(2)
+    return for_responses, Uniforms(for_randomising)
 
 
 def mean_square(values: Array) -> Array:

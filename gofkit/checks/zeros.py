@@ -40,7 +40,12 @@ class ZerosResult(Result):
 
 
 def zeros_test(
-    model: Any, *, alternative: str = "two-sided", n_resamples: int = 999, rng: Seed = None
+    model: Any,
+    *,
+    alternative: str = "two-sided",
+    n_resamples: int = 999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> ZerosResult:
     r"""Compare the number of zeros with the number that a model of counts expects.
 
@@ -61,6 +66,8 @@ def zeros_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -85,7 +92,7 @@ def zeros_test(
     zeros.tail = TAILS[alternative]
     return ZerosResult(
         name="Test of zeros",
-        **zeros.test(n_resamples, rng),
+        **zeros.test(n_resamples, rng, n_jobs),
         table=small_counts(model),
         alternative=alternative,
         notes=model.remarks,

@@ -39,6 +39,7 @@ def check(
     ] = False,
     seed: Annotated[int | None, option("N", "Gives the same p-values every time.", min=0)] = None,
     resamples: Annotated[int, option("N", "How many data sets to simulate.", min=39)] = 999,
+    jobs: Annotated[int, option("N", "Worker processes; -1 for one on each core.")] = 1,
     output: Annotated[
         Path | None,
         option("PATH", "Write the report: .html, .docx, .md or .json.", "-o", "--output"),
@@ -102,7 +103,7 @@ def check(
     if ar is not None:  # then they describe the model, which check tests by itself
         extras, structure = extras | structure | {"ar": ar}, {}
     model = gk.fit(formula, data, family=family, link=link, **extras)
-    structure |= {"n_resamples": resamples, "rng": seed}
+    structure |= {"n_resamples": resamples, "rng": seed, "n_jobs": jobs}
     mending = gk.mend(model, **structure) if mend else None
     report = replace(
         mending.report if mending else gk.check(model, **structure),

@@ -1,6 +1,7 @@
 """Every statistic that applies to a model, on one shared bootstrap."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import compress
 from numbers import Integral
 from typing import Any
@@ -37,7 +38,7 @@ from gofkit.checks.random_effects import InterceptShape
 from gofkit.checks.rounding import find_rounding
 from gofkit.checks.serial import BreuschGodfrey, DurbinWatson
 from gofkit.checks.simulation import Fit, as_statistic
-from gofkit.checks.statistic import Batch, Once, Statistic, streams
+from gofkit.checks.statistic import Once, Statistic, compute_all, streams
 from gofkit.checks.waves import WavesAndSteps
 from gofkit.checks.zeros import ExcessZeros, MissingZeros
 from gofkit.diagnosis.aspects import ASPECTS
@@ -47,7 +48,7 @@ from gofkit.diagnosis.model_table import MODEL_DATA, USERS_TABLE
 from gofkit.diagnosis.outcome import Outcome
 from gofkit.display import lower_first
 from gofkit.errors import GofkitError, NotApplicable
-from gofkit.models import Fits, Model, as_model
+from gofkit.models import Model, as_model
 from gofkit.models.dependent.structure import Structure, structure_of
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
@@ -148,6 +149,7 @@ def run_battery(
     cluster: Any = None,
     order: Any = None,
     table_code: str | None = None,
+    n_jobs: int | None = None,
 ) -> Outcome:
     model = as_model(given)
     if structure := structure_of(model, cluster, order):
@@ -157,15 +159,18 @@ def run_battery(
     statistics, not_run = choose(model, structure)
     rows = [(row, statistic) for statistic in statistics for row in statistic.rows]
     for_responses, for_randomising = streams(seed)
-
-    @np.errstate(all="ignore")
-    def compute(fits: Fits) -> Array:
-        batch = Batch(fits, for_randomising)
-        return np.column_stack([each.compute(batch) for each in statistics if each.rows])
-
+    compute = partial(compute_all, statistics, rng=for_randomising)
     observed = compute(model.fits)[0]
     rounding = find_rounding(model)
-    null = parametric_bootstrap(model, compute, n_resamples, for_responses, rounding)
+    null = parametric_bootstrap(
+        model,
+        compute,
+        n_resamples,
+        for_responses,
+        rounding or np.asarray,
+        streams=[for_randomising],
+        n_jobs=n_jobs,
+    )
     n_resamples = len(null)  # fewer, if the model came with only so many simulations
     null = _refitted(null.reshape(n_resamples, -1))
     known = np.isfinite(observed) & (np.isfinite(null).sum(axis=0) >= FEWEST_RESAMPLES / 2)
@@ -195,6 +200,7 @@ def run_battery(
         rounding=rounding,
         n_resamples=n_resamples,
         seed=seed,
+        n_jobs=n_jobs,
         statistics=statistics,
         # Another library may have fitted a subset of the user's table, and keeps no note of it.
         table_code=table_code or (USERS_TABLE if model is given else MODEL_DATA),

@@ -33,6 +33,7 @@ def follow_cures(
         assert changed is not None
         steps.append(Step(report, finding, remedy, model))
         options: dict[str, Any] = {**changed.tested, "table_code": changed.table_code}
+        options["n_jobs"] = report.n_jobs
         report = as_report(run_battery(model, report.n_resamples, report.seed, **options))
     return steps, report
 

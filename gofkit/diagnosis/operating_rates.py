@@ -73,7 +73,7 @@ def battery(
     *,
     n_resamples: int = 199,
     names: tuple[str, ...] = KINDS,
-    **structure: str,
+    **structure: Any,
 ) -> list[float]:
     """The overall p-value, the smallest unadjusted one, and then one for each kind of test."""
     report = run_battery(model, n_resamples, rng, **structure)

@@ -31,6 +31,7 @@ class Outcome:
     structure: Structure
     rounding: Rounding | None
     table_code: str  # what the model's table is called in the code of a remedy
+    n_jobs: int | None = None  # for the further checks that trace the cause
 
     @property
     def pvalue(self) -> float:

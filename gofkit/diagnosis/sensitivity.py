@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from gofkit.arrays import Array
-from gofkit.checks.statistic import Batch
+from gofkit.checks.statistic import compute_all
 from gofkit.diagnosis.calibration import SIGNS
 from gofkit.diagnosis.flaws import Flaw, flaws_of
 from gofkit.diagnosis.outcome import LEVEL, Outcome
@@ -50,8 +50,7 @@ class Gate:
         model, record = self.outcome.model, self.outcome.rounding or np.asarray
 
         def largest(fits: Fits) -> Array:
-            batch = Batch(fits, rng)
-            values = np.column_stack([each.compute(batch) for each in self.statistics])
+            values = compute_all(self.statistics, fits, rng)
             return self._largest(values[:, self.places] * self.signs)
 
         def draw(count: int) -> Array:

@@ -94,6 +94,7 @@ def _check_again(cure: Cure, first: Outcome) -> Outcome | None:
                 first.seed,
                 **changed.tested,
                 table_code=changed.table_code,
+                n_jobs=first.n_jobs,
             )
     except GofkitError:
         return None

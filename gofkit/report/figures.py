@@ -6,8 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from gofkit.arrays import MANY_ROWS
 from gofkit.checks.abilities import CDF, MOMENTS
-from gofkit.checks.statistic import MANY_ROWS
 from gofkit.diagnosis.diagnosis import Diagnosis
 from gofkit.diagnosis.finding import Sketch
 from gofkit.errors import GofkitError

@@ -115,6 +115,7 @@ def mend(
     order: Any = None,
     n_resamples: int = 999,
     rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> Mending:
     """Check a model, apply the cure that the data prefer, and check again, until it passes.
 
@@ -130,7 +131,7 @@ def mend(
     model : Model or fitted statsmodels result
     max_steps : int
         The most cures to apply.
-    cluster, order, n_resamples, rng
+    cluster, order, n_resamples, rng, n_jobs
         As for `check`. Every check has the same seed.
 
     Returns
@@ -148,7 +149,9 @@ def mend(
     ()
     """
     check_count("max_steps", max_steps, minimum=0)
-    report = check(model, cluster=cluster, order=order, n_resamples=n_resamples, rng=rng)
+    report = check(
+        model, cluster=cluster, order=order, n_resamples=n_resamples, rng=rng, n_jobs=n_jobs
+    )
     steps, last = follow_cures(report, max_steps, as_report)
     if steps:
         last = replace(last, history=tuple(step.remedy.advice for step in steps))

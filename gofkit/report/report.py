@@ -113,7 +113,13 @@ class Report(Wording):
 
 
 def check(
-    model: Any, *, cluster: Any = None, order: Any = None, n_resamples: int = 999, rng: Seed = None
+    model: Any,
+    *,
+    cluster: Any = None,
+    order: Any = None,
+    n_resamples: int = 999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> Report:
     """Run every test of fit that applies to a model, and give one verdict.
 
@@ -132,6 +138,8 @@ def check(
         The number of simulated responses. The model is refitted to each.
     rng : int or numpy.random.Generator, optional
         The seed. The report records a whole number that repeats the run, even if none is given.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -147,7 +155,7 @@ def check(
     >>> report.findings[0].headline
     'The mean is curved in operating_days'
     """
-    return as_report(run_battery(model, n_resamples, rng, cluster, order))
+    return as_report(run_battery(model, n_resamples, rng, cluster, order, n_jobs=n_jobs))
 
 
 def as_report(outcome: Outcome) -> Report:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from gofkit.arrays import MANY_ROWS
 from gofkit.checks.ios import unit_of
-from gofkit.checks.statistic import MANY_ROWS
 from gofkit.diagnosis.diagnosis import Diagnosis
 from gofkit.diagnosis.outcome import LEVEL
 from gofkit.display import format_pvalue, lower_first

@@ -1,6 +1,8 @@
 """Standard errors and intervals for the coefficients, by resampling."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,6 +29,7 @@ from gofkit.robust.refit import as_least_squares
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+from gofkit.workers import Uniforms
 
 __all__ = ["Bootstrap", "bootstrap"]
 
@@ -98,6 +101,7 @@ def bootstrap(
     n_resamples: int = 1999,
     confidence_level: float = 0.95,
     rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> Bootstrap:
     """Estimate the uncertainty of the coefficients by refitting the model to resamples.
 
@@ -128,6 +132,8 @@ def bootstrap(
         The coverage of the percentile intervals.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -153,8 +159,13 @@ def bootstrap(
     check_choice("scheme", scheme, SCHEMES)
     check_resamples(n_resamples, 2)
     check_fraction("confidence_level", confidence_level)
-    draw, drawn = _sampler(model, scheme, cluster, order, block_length, generator(rng))
-    values = replicate(draw, n_resamples, model.nobs).reshape(n_resamples, -1)  # even if all failed
+    stream = Uniforms(rng := generator(rng))
+    draw, drawn = _sampler(model, scheme, cluster, order, block_length, stream)
+    inputs = partial(model.simulate, rng=rng) if scheme == "parametric" else int
+    values = replicate(
+        draw, n_resamples, model.nobs, inputs=inputs, streams=[stream], n_jobs=n_jobs
+    )
+    values = values.reshape(n_resamples, -1)  # even if all failed
     fitted = np.isfinite(values).all(axis=1)
     cautions = _explain_failures(int((~fitted).sum()), n_resamples)
     draws, names = values[fitted], model.coefficients.index
@@ -187,7 +198,7 @@ def _sampler(
     order: Any,
     length: int | None,
     rng: np.random.Generator,
-) -> tuple[schemes.Draw, str]:
+) -> tuple[Callable[[Any], Array], str]:
     """The scheme's way of drawing, and what it draws in words."""
     own = ["parametric"] if model.units is model.index else ["parametric", "cluster"]
     check_allows_dependence(model, "scheme", scheme, own)
@@ -203,7 +214,7 @@ def _sampler(
     if scheme == "pairs":
         return schemes.pairs(model, rng), "the rows"
     if scheme == "parametric":
-        return schemes.parametric(model, rng), "the fitted model"
+        return schemes.parametric(model), "the fitted model"
     if scheme == "residual":
         return schemes.residual(
             as_least_squares(model, "The residual bootstrap"), rng

@@ -13,6 +13,7 @@ from gofkit.robust.f_statistics import Comparison, UserStatistic, choose_statist
 from gofkit.robust.hypothesis import TermsResult, find_columns, tested_directions
 from gofkit.robust.refit import as_least_squares, without_offset
 from gofkit.robust.schemes import error_sampler
+from gofkit.workers import Uniforms
 
 __all__ = ["bootstrap_f_test"]
 
@@ -24,6 +25,7 @@ def bootstrap_f_test(
     statistic: str | UserStatistic = "F",
     n_resamples: int = 9999,
     rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> TermsResult:
     r"""Test that some coefficients are all zero, without assuming normal errors.
 
@@ -49,6 +51,8 @@ def bootstrap_f_test(
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -73,8 +77,14 @@ def bootstrap_f_test(
     if callable(statistic):
         kept = np.delete(np.arange(len(design.columns)), columns)
         null_mean = design.matrix[:, kept] @ model.coefficients.to_numpy()[kept]
-    errors = error_sampler(model, generator(rng))
-    null = replicate(lambda size: compute(null_mean + errors(size)), n_resamples, model.nobs)
+    errors = error_sampler(model, stream := Uniforms(generator(rng)))
+    null = replicate(
+        lambda size: compute(null_mean + errors(size)),
+        n_resamples,
+        model.nobs,
+        streams=[stream],
+        n_jobs=n_jobs,
+    )
     return TermsResult(
         name="Bootstrap F test",
         statistic_name=symbol,

@@ -13,9 +13,9 @@ from gofkit.robust.refit import without_offset
 Draw = Callable[[int], Array]
 
 
-def parametric(model: AnyRegression, rng: np.random.Generator) -> Draw:
-    """New responses from the fitted distribution: equation (16) of Katsevich (2021)."""
-    return lambda size: evaluate(model.coefficients_of, model.refit(model.simulate(size, rng=rng)))
+def parametric(model: AnyRegression) -> Callable[[Array], Array]:
+    """Refits to new responses from the fitted distribution: equation (16) of Katsevich (2021)."""
+    return lambda responses: evaluate(model.coefficients_of, model.refit(responses))
 
 
 def residual(model: RegressionModel, rng: np.random.Generator) -> Draw:

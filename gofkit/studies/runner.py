@@ -10,7 +10,7 @@ import math
 import warnings
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral, Real
+from numbers import Real
 from operator import length_hint
 from typing import Any, NamedTuple, TypeAlias
 
@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from gofkit.errors import GofkitError
-from gofkit.options import Seed, check_count, generator
+from gofkit.options import Seed, check_count, check_jobs, generator
 from gofkit.progress import progress_bar
 from gofkit.studies import catalogue
 from gofkit.studies.design import Scenario
@@ -99,8 +99,7 @@ def simulate(
     for size in sizes:
         design.check_size(size)
     check_count("n_simulations", n_simulations)
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise GofkitError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
+    check_jobs(n_jobs)
     seed = root_seed(rng)
 
     step = min(LARGEST_CHUNK, math.ceil(n_simulations / 20))

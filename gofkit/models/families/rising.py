@@ -65,6 +65,12 @@ def _sums(
         np.cumsum(terms(np.arange(1, largest), a), axis=2, out=tables[..., 2:])
         places = y.astype(np.intp) + (largest + 1) * np.arange(len(a))[:, None]
         return [table.take(places) for table in tables]
+    if y.min() == largest <= SHORT_SUM:  # as with equal trials, which need no sorting
+        totals: list[Array] = [np.zeros(shape) for _ in primitives]
+        for j in range(1, largest):
+            for total, term in zip(totals, terms(j, a), strict=True):
+                total += term
+        return totals
     direct = largest if largest <= SHORT_SUM else DIRECT_TERMS
     rows = ByCount(y, shape, direct)
     a = rows.sort(a)

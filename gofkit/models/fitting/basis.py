@@ -20,9 +20,13 @@ class Basis:
         """The linear predictors (replicates, rows) for coordinates (replicates, columns)."""
         return coordinates @ self.q.T
 
+    def total(self, values: Array) -> Array:
+        """Each replicate's sums (replicates, columns) of its values times each column."""
+        return values @ self.q
+
     def coordinates(self, values: Array) -> Array:
         """The least-squares coordinates of each replicate's values."""
-        return values @ self.q / self.n_rows
+        return self.total(values) / self.n_rows
 
     def residuals(self, values: Array) -> Array:
         """What least squares leaves of each replicate's values."""
@@ -30,7 +34,7 @@ class Basis:
 
     def gram(self, weights: Array) -> Array:
         """``q.T @ diag(w) @ q`` for each replicate's weights w."""
-        if self.q.size * (self.n_columns + 1) // 2 > MOST_STORED_PRODUCTS:
+        if not self._stores_products:
             return np.stack([self._long_gram(w) for w in weights])
         products, place = self._products
         return (weights @ products).take(place, axis=1)
@@ -40,10 +44,24 @@ class Basis:
         parts = ((self.q[rows].T * weights[rows]) @ self.q[rows] for rows in blocks(self.n_rows, 8))
         return sum(parts, np.zeros((self.n_columns, self.n_columns)))
 
+    def forms(self, matrices: Array) -> Array:
+        """``q[i] @ matrix @ q[i]`` for each replicate's matrix and each row i."""
+        if not self._stores_products:
+            return np.einsum("bki,ki->bi", matrices @ self.q.T, self.q.T)
+        first, second = np.triu_indices(self.n_columns)
+        both = matrices[:, first, second] + matrices[:, second, first] * (first != second)
+        return both @ self._products[0].T
+
+    def widened(self, columns: list[Array]) -> "Basis":
+        """With further columns, for their Gram matrices. They need not be orthonormal."""
+        return Basis(np.column_stack([self.q, *columns]))
+
     def weighted_coordinates(self, values: Array, weights: Array) -> tuple[Array, Array]:
         """Weighted least-squares coordinates, and whether the weighted design has full rank."""
         floor = 1e-10 * weights.sum(axis=1).mean()
-        return solve_symmetric(self.gram(weights), values * weights @ self.q, smallest_pivot=floor)
+        return solve_symmetric(
+            self.gram(weights), self.total(values * weights), smallest_pivot=floor
+        )
 
     @cached_property
     def leverage(self) -> Array:
@@ -64,6 +82,10 @@ class Basis:
     def is_constant(self) -> bool:
         """Whether there is an intercept and nothing else."""
         return self.n_columns == 1 and bool(np.abs(self.q - 1).max() < 1e-12)
+
+    @property
+    def _stores_products(self) -> bool:
+        return self.q.size * (self.n_columns + 1) // 2 <= MOST_STORED_PRODUCTS
 
     @cached_property
     def _products(self) -> tuple[Array, Array]:

@@ -6,7 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from gofkit.arrays import Array
+from gofkit.arrays import Array, invert_symmetric
+
+USERS_CODE = 1024  # the `least_width` of a replicate that calls it: small blocks can be shared out
 
 
 class Likelihood(ABC):
@@ -57,6 +59,11 @@ class Likelihood(ABC):
         """How long a run can be."""
         return np.inf
 
+    @property
+    def least_width(self) -> int:
+        """A replicate counts as at least this many numbers when a run is cut into blocks."""
+        return 1
+
     @abstractmethod
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
         """Estimate theta for each replicate, from a start near it. Also flag which converged."""
@@ -75,6 +82,13 @@ class Likelihood(ABC):
     @abstractmethod
     def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
         """Each row's score (replicates, rows, k) and the total observed information, at the MLE."""
+
+    def squared_scores(self, theta: Array, y: Array) -> Array:
+        """Each row's score, squared in the metric of the inverse information, or else NaN."""
+        scores, information = self.scores_and_information(theta, y)
+        inverse, definite = invert_symmetric(information)
+        squares = np.einsum("bki,bki->bi", inverse @ scores.mT, scores.mT)
+        return np.where(definite[:, None], squares, np.nan)
 
     def tails(self, theta: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """The probability integral transform u of each row, and 1 - u with its digits intact."""

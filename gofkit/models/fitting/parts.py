@@ -42,7 +42,7 @@ class Part:
 
     def total(self, values: Array) -> Array:
         """``values @ columns``."""
-        return values.sum(axis=1)[:, None] if self.basis is None else values @ self.basis.q
+        return values.sum(axis=1)[:, None] if self.basis is None else self.basis.total(values)
 
     def gram(self, weights: Array, other: "Part") -> Array:
         """``columns.T @ diag(w) @ other.columns`` for each replicate's weights w."""
@@ -53,6 +53,16 @@ class Part:
         if other.basis is self.basis:
             return self.basis.gram(weights)
         return (weights[:, None, :] * self.basis.q.T) @ other.basis.q
+
+    def forms(self, matrices: Array, other: "Part") -> Array:
+        """``columns[i] @ matrix @ other.columns[i]`` for each replicate's matrix and each row i."""
+        if other.basis is None:
+            return matrices[:, 0] if self.basis is None else self.basis.combine(matrices[:, :, 0])
+        if self.basis is None:
+            return other.basis.combine(matrices[:, 0])
+        if other.basis is self.basis:
+            return self.basis.forms(matrices)
+        return np.einsum("bki,ki->bi", matrices @ other.basis.q.T, self.basis.q.T)
 
     def take(self, rows: Array | slice) -> "Part":
         basis = None if self.basis is None else Basis(self.basis.q[rows])

@@ -1,5 +1,6 @@
 """The likelihood of a regression: a family, each of whose parameters has a linear predictor."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -7,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from gofkit.arrays import Array
+from gofkit.arrays import MANY_ROWS, Array, invert_symmetric
 from gofkit.models.families import Derivatives, Family, Predictors
 from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.likelihood import Likelihood
@@ -17,6 +18,7 @@ from gofkit.models.fitting.solver import Problems, hold_at_bounds, maximise
 
 # With less information than this, a predictor can move by 100 and the likelihood hardly notices.
 FLAT = 1e-4
+MOST_TABULATED = 60  # trials
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,16 @@ class Regression(Likelihood):
     def sample(self, theta: Array, rng: np.random.Generator, size: int) -> Array:
         draws = self.family.sample(self.predictors(theta[None]), rng, (size, self.basis.n_rows))
         return draws.astype(float, copy=False)
+
+    def sampler(self, theta: Array, rng: np.random.Generator) -> Callable[[int], Array]:
+        """Drawing each row's chance and then its successes is slow, so a long run has a table."""
+        family, at, top = self.family, self.predictors(theta[None]), int(self.trials.max())
+        is_long = self.basis.n_rows > MANY_ROWS and top <= MOST_TABULATED
+        if not (is_long and family.has_trials and family.parameters):
+            return super().sampler(theta, rng)
+        masses = [family.mass(np.minimum(count, self.trials)[None], at)[0] for count in range(top)]
+        cdf = np.where(np.arange(top)[:, None] < self.trials, np.cumsum(masses, axis=0), 1)
+        return lambda size: (rng.random((size, 1, cdf.shape[1])) > cdf).sum(1, np.uint8) * 1.0
 
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
         problems = Problems(y, np.arange(len(y)), weights)
@@ -182,18 +194,37 @@ class Regression(Likelihood):
 
     @np.errstate(all="ignore")
     def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
-        """A parameter at its bound or limit does not respond to one row, so it counts as known."""
+        rows, information, is_free = self._at_maximum(theta, y)
+        return self._scores(rows) * is_free[:, None], information
+
+    @np.errstate(all="ignore")
+    def squared_scores(self, theta: Array, y: Array) -> Array:
+        """Part by part, which spares an array of every row's score for every parameter."""
+        rows, information, is_free = self._at_maximum(theta, y)
+        inverse, definite = invert_symmetric(information)
+        inverse *= is_free[:, None] & is_free[:, :, None]
+        squares, parts, places = np.zeros(y.shape), self.parts, self.places
+        for (a, b), _ in rows.items():
+            forms = parts[a].forms(inverse[:, places[a], places[b]] * (1 + (a != b)), parts[b])
+            squares += rows.scores[a] * rows.scores[b] * forms
+        squares[~definite] = np.nan
+        return squares
+
+    def _at_maximum(self, theta: Array, y: Array) -> tuple[Derivatives, Array, Array]:
+        """The rows' derivatives, the information, and flags for the parameters that are free.
+
+        One at its bound or limit does not respond to one row, so it counts as known.
+        """
         rows = self.row_derivatives(theta, y)
-        scores = self._scores(rows)
         totals = self._totals(rows, Problems(y, np.arange(len(y))))
         gradient, information = hold_at_bounds(self.bounded, theta, *totals)
-        for j in self.bounded:
-            scores[(theta[:, j] <= 0) & (gradient[:, j] == 0), :, j] = 0
+        is_free = np.ones(theta.shape, dtype=bool)
+        is_free[:, self.bounded] = ((theta > 0) | (gradient != 0))[:, self.bounded]
         if self.may_run_off:
             sizes, directions = np.linalg.eigh(np.nan_to_num(information))
             lift = np.where(np.abs(sizes) < FLAT, FLAT - sizes, 0)
             information += (directions * lift[:, None]) @ directions.mT
-        return scores, information
+        return rows, information, is_free
 
     def tails(self, theta: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         chances = rng.random(y.shape) if self.family.has_atoms else None

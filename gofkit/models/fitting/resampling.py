@@ -1,14 +1,17 @@
 """Null distributions by simulation, in blocks, so that memory does not grow with their size."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from gofkit.arrays import Array, blocks
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.model import Model
-from gofkit.options import check_resamples, own_stream
+from gofkit.options import check_jobs, check_resamples, own_stream
 from gofkit.progress import progress_bar
+from gofkit.workers import Uniforms, share
 
 # From a batch of fits to one value, or one array of values, for each. NaN marks a failure.
 Statistic = Callable[[Fits], Array]
@@ -20,32 +23,66 @@ def parametric_bootstrap(
     statistic: Statistic,
     n_resamples: int,
     rng: np.random.Generator,
-    record: Recording | None = None,
+    record: Recording = np.asarray,
+    *,
+    streams: Sequence[Uniforms] = (),
+    n_jobs: int | None = None,
 ) -> Array:
-    """The statistic on responses drawn from the fitted model, each with its own refit."""
+    """The statistic on responses drawn from the fitted model, each with its own refit.
+
+    A statistic that is randomised must name its `streams`.
+    """
     check_resamples(n_resamples)
-    n_resamples = int(min(n_resamples, model.likelihood.most_draws))
-    return replicate(simulator(model, statistic, rng, record), n_resamples, model.response.size)
+    likelihood = model.likelihood
+
+    def compute(responses: Array) -> Array:
+        return evaluate(statistic, model.refit_to_limit(record(responses)), model)
+
+    return replicate(
+        compute,
+        int(min(n_resamples, likelihood.most_draws)),
+        max(model.response.size, likelihood.least_width),
+        inputs=likelihood.sampler(model.theta, own_stream(rng)),
+        streams=streams,
+        n_jobs=n_jobs,
+    )
 
 
 def simulator(
-    model: Model, statistic: Statistic, rng: np.random.Generator, record: Recording | None = None
+    model: Model, statistic: Statistic, rng: np.random.Generator
 ) -> Callable[[int], Array]:
     """A function that gives the next `size` values of the parametric bootstrap."""
     next_responses = model.likelihood.sampler(model.theta, own_stream(rng))
-    record = record or np.asarray
-    return lambda size: evaluate(statistic, model.refit_to_limit(record(next_responses(size))))
+    return lambda size: evaluate(statistic, model.refit_to_limit(next_responses(size)))
 
 
-def replicate(draw: Callable[[int], Array], n_resamples: int, width: int) -> Array:
-    """Stack ``draw(size)`` over blocks of replicates, each replicate being `width` numbers."""
+def replicate(
+    compute: Callable[[Any], Array],
+    n_resamples: int,
+    width: int,
+    *,
+    inputs: Callable[[int], Any] = int,
+    streams: Sequence[Uniforms] = (),
+    n_jobs: int | None = None,
+) -> Array:
+    """Stack ``compute(inputs(size))`` over blocks of replicates, each being `width` numbers.
+
+    With `n_jobs`, all that is random must come from the `inputs` or from the `streams`.
+    """
     check_resamples(n_resamples)
+    check_jobs(n_jobs)
+    sizes = [block.stop - block.start for block in blocks(n_resamples, width)]
+    found = (
+        map(compute, map(inputs, sizes))
+        if n_jobs is None or n_jobs == 1
+        else share(compute, inputs, sizes, streams, n_jobs)
+    )
     parts = []
     with progress_bar(n_resamples, "Resampling") as bar:
-        for block in blocks(n_resamples, width):
-            parts.append(draw(block.stop - block.start))
-            bar.update(block.stop - block.start)
-    # A block in which every fit failed never learnt the shape of the statistic.
+        for part in found:
+            parts.append(part)
+            bar.update(len(part))
+    # A block in which every fit failed may never have learnt the shape of the statistic.
     shape = max((part.shape[1:] for part in parts), key=len)
     return np.concatenate(
         [
@@ -55,15 +92,25 @@ def replicate(draw: Callable[[int], Array], n_resamples: int, width: int) -> Arr
     )
 
 
-def evaluate(statistic: Statistic, fits: Fits) -> Array:
-    """The statistic of the fits that converged, and NaN for the others."""
-    if fits.converged.all():
+def evaluate(statistic: Statistic, fits: Fits, stand_in: Model | None = None) -> Array:
+    """The statistic of the fits that converged, and NaN for the others.
+
+    A `stand_in` takes each failure's place, and so uses up its share of any random numbers.
+    """
+    kept = fits.converged
+    if kept.all():
         return statistic(fits)
-    if not fits.converged.any():
+    if stand_in is not None:
+        responses, theta = fits.responses.copy(), fits.theta.copy()
+        responses[~kept], theta[~kept] = stand_in.response, stand_in.theta
+        whole = replace(fits, responses=responses, theta=theta, converged=np.ones_like(kept))
+        found = statistic(whole)[kept]
+    elif kept.any():
+        found = statistic(fits[kept])
+    else:
         return np.full(len(fits), np.nan)
-    found = statistic(fits[fits.converged])
     values = np.full((len(fits), *found.shape[1:]), np.nan)
-    values[fits.converged] = found
+    values[kept] = found
     return values
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from gofkit.arrays import Array
+from gofkit.arrays import LARGE_SYSTEM, Array
 from gofkit.errors import GofkitError, listing
 from gofkit.models.fitting.basis import Basis
+from gofkit.models.fitting.factor_basis import turn_to_levels
 from gofkit.models.formulas.factors import missing_combinations, nesting
 from gofkit.models.formulas.terms import Columns, Encoding
 from gofkit.tables.rows import Rows
@@ -70,20 +71,36 @@ def make_design(columns: Columns) -> Design:
     scale = np.sign(np.diag(r)) * np.sqrt(n)
     q *= scale
     to_coefficients = centring @ linalg.solve_triangular(r, np.diag(scale))
+    basis = Basis(q)
+    levels = _largest_factor(matrix, terms)
+    if levels is not None and (turned := turn_to_levels(basis, levels)):
+        basis, to_coefficients = turned[0], to_coefficients @ turned[1]
     if not kept.all():
-        to_left_out = to_coefficients @ (q.T @ columns.matrix[:, ~kept]) / n
+        to_left_out = to_coefficients @ (basis.q.T @ columns.matrix[:, ~kept]) / n
     return Design(
         matrix=matrix,
         columns=tuple(names),
         terms=terms,
         intercept=intercept,
-        basis=Basis(q),
+        basis=basis,
         to_coefficients=to_coefficients,
         notes=(*columns.notes, *notes),
         encoding=columns.encoding,
         kept=None if kept.all() else kept,
         to_left_out=to_left_out,
     )
+
+
+def _largest_factor(matrix: Array, terms: dict[str, tuple[int, ...]]) -> Array | None:
+    """Each row's level, if some term has very many columns and no more distinct rows than that."""
+    for places in sorted(terms.values(), key=len, reverse=True):
+        if len(places) >= LARGE_SYSTEM:
+            # One number for each row, which differs between levels.
+            marks = matrix[:, places] @ np.cos(np.arange(len(places)))
+            levels = np.unique(marks.round(10), return_inverse=True)[1]
+            if levels.max() <= len(places):
+                return levels
+    return None
 
 
 def _decompose(matrix: Array) -> tuple[Array, Array, Array, int | None]:

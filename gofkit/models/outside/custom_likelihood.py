@@ -8,16 +8,22 @@ import numpy as np
 
 from gofkit.arrays import Array, blocks
 from gofkit.errors import NotApplicable
-from gofkit.models.fitting.likelihood import Likelihood
+from gofkit.models.fitting.likelihood import USERS_CODE, Likelihood
 from gofkit.models.fitting.solver import Problems
 from gofkit.models.outside.custom_solver import refit
 
 RowFunction = Callable[[Array, Array], Any]
 Sampler = Callable[[Array, np.random.Generator], Any]
 
-# A move is this share of the change in theta that one row can detect. It balances the error of the
+# As a share of the change in a parameter that one row can detect. It balances the error of the
 # central difference against rounding.
 DIFFERENCE_STEP = 1e-4
+SHORTEST_MOVE = 2e-3  # standard errors: any less, and rounding would spoil the information
+
+
+def move_length(n: int) -> float:
+    """In standard errors, for a fit to n rows."""
+    return max(DIFFERENCE_STEP * n**0.5, SHORTEST_MOVE)
 
 
 def by_rows(function: RowFunction, theta: Array, y: Array) -> Array:
@@ -43,6 +49,10 @@ class Custom(Likelihood):
         return len(self.moves)
 
     @property
+    def least_width(self) -> int:
+        return USERS_CODE
+
+    @property
     def broadcasts(self) -> bool:
         return self.in_one_call is not None
 
@@ -61,7 +71,7 @@ class Custom(Likelihood):
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
         problems = Problems(y, np.arange(len(y)), weights)
         # The moves were chosen to make this the information of the data themselves.
-        guess = np.tile(y.shape[1] * DIFFERENCE_STEP**2 * np.eye(self.n_params), (len(y), 1, 1))
+        guess = np.tile(move_length(y.shape[1]) ** 2 * np.eye(self.n_params), (len(y), 1, 1))
         return refit(self, problems, np.tile(start, (len(y), 1)), guess, self.moves)
 
     def derivatives(self, theta: Array, problems: Problems) -> tuple[Array, Array]:

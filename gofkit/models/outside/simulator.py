@@ -11,7 +11,7 @@ import numpy as np
 from gofkit.arrays import Array
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models.fitting.fits import Fits
-from gofkit.models.fitting.likelihood import Likelihood
+from gofkit.models.fitting.likelihood import USERS_CODE, Likelihood
 
 # An array of draws, or a function of (size, rng) that makes one.
 Simulate = Array | Callable[[int, np.random.Generator], Any]
@@ -68,6 +68,10 @@ class Simulator(Likelihood):
     @property
     def most_draws(self) -> float:
         return np.inf if callable(self.simulate) else len(self.draws)
+
+    @property
+    def least_width(self) -> int:
+        return USERS_CODE if self.refit else 1
 
     def sampler(self, theta: Array, rng: np.random.Generator) -> Callable[[int], Array]:
         if callable(self.simulate):
