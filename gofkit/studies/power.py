@@ -101,24 +101,32 @@ def rejection_rates(
     """
     levels = check_levels(levels, confidence_level)
     keys = [key for key in ("scenario", "strength", "n", "test") if key in runs]
-    table = pd.DataFrame(
-        {
-            **dict(zip(keys, values, strict=True)),
-            "level": level,
-            "n_rejected": (group["pvalue"] <= level).sum(),
-            "n_simulations": len(group),
-            "n_failed": group["pvalue"].isna().sum(),
-            "n_failed_fits": (group["failed"] == "fit").sum(),
-        }
-        for values, group in runs.groupby(keys, sort=False, dropna=False)
-        for level in levels
-    )
-    count = table["n_simulations"] - table["n_failed"]
-    rate = table["n_rejected"] / count
-    low, high = wilson_interval(rate, count, confidence_level)
-    for place, column in enumerate([("rejection_rate", rate), ("ci_low", low), ("ci_high", high)]):
-        table.insert(len(keys) + 1 + place, *column)
-    return table
+    groups = runs.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    firsts, pvalues = np.unique(groups, return_index=True)[1], runs["pvalue"].to_numpy(float)
+
+    def counted(is_counted: Any) -> Any:
+        """How many runs of each group count: the same at all levels, or a row for each level."""
+        by_level = np.broadcast_to(is_counted, (len(levels), len(runs)))
+        counts = [np.bincount(groups[each], minlength=len(firsts)) for each in by_level]
+        return np.column_stack(counts).ravel()
+
+    rejected = counted([pvalues <= level for level in levels])
+    simulations, failed = counted(True), counted(np.isnan(pvalues))
+    with np.errstate(divide="ignore", invalid="ignore"):  # if every run failed, there is no rate
+        rate = rejected / (simulations - failed)
+        low, high = wilson_interval(rate, simulations - failed, confidence_level)
+    labels = runs[keys].iloc[firsts.repeat(len(levels))].reset_index(drop=True)
+    columns = {
+        "level": levels * len(firsts),
+        "rejection_rate": rate,
+        "ci_low": low,
+        "ci_high": high,
+        "n_rejected": rejected,
+        "n_simulations": simulations,
+        "n_failed": failed,
+        "n_failed_fits": counted(runs["failed"] == "fit"),
+    }
+    return pd.concat([labels, pd.DataFrame(columns)], axis=1)
 
 
 def wilson_interval(rate: Any, count: Any, confidence_level: float = 0.95) -> tuple[Any, Any]:

@@ -1,5 +1,6 @@
 """The power lab: run tests on a scenario, and watch power curves and p-values build up."""
 
+import math
 import textwrap
 import time
 from collections.abc import Iterator
@@ -24,7 +25,9 @@ from gofkit.widgets.mechanism.drawing import wipe
 SIZES = [25, 50, 100, 200, 500]
 POSITIONS = range(1, 8)
 SYMBOLS = "●■◆"  # the markers of plot_power, so that the histograms' titles serve as its legend
-STEP_SECONDS = 0.15  # of simulation between pictures; a click has to wait for it
+STEP_SECONDS = 0.2  # of simulation between pictures; a click has to wait for it
+# The marked point needs enough data sets for its histograms. The curve's others make do with fewer.
+SHARE_ELSEWHERE, FEWEST_ELSEWHERE = 0.1, 50
 
 Point = tuple[Scenario, int]  # a design at one strength, and a sample size
 
@@ -55,17 +58,14 @@ def draw(
     )
     figure.suptitle(textwrap.fill(design.description, 76, max_lines=2), x=0.012, ha="left", size=13)
     answer(left, *panels)
-    rows = " at each n" if axis == "n" else f" of {n} rows"
 
-    # The marked point goes first in each round, so its histograms are never behind.
     curve.sort(key=lambda point: point != (design, n))
     for runs in growing(curve, tests, n_simulations, root_seed(seed)):
         rates = rejection_rates(runs)
-        draw_curves(left, rates, axis, places, here, design)
+        draw_curves(left, rates, axis, places, (design, n))
         if all(each.model_is_true for each, _ in curve):  # sizes need a closer look than powers
             left.set_ylim(0, np.fmax(0.25, rates["ci_high"].max()))
-        count = rates.loc[rates[axis] == here, "n_simulations"].iloc[0]
-        left.set_title(f"{count:,} data set{'s' * int(count > 1)}{rows}", pad=9)
+        left.set_title(how_many(rates, rates[axis] == here), pad=9)
         marked = runs[runs[axis] == here]
         for index, (ax, test) in enumerate(zip(panels, tests, strict=True)):
             draw_pvalues(ax, marked[marked["test"] == test], index, len(tests))
@@ -90,15 +90,24 @@ def lay_out(
 def growing(
     curve: list[Point], tests: tuple[str, ...], n_simulations: int, seed: int
 ) -> Iterator[pd.DataFrame]:
-    """The table of `simulate` so far: after one data set, and then at short intervals."""
+    """The table of `simulate` so far: after one data set, and then at short intervals.
+
+    The curve's first point gets `n_simulations`, and the others keep pace with their share.
+    """
+    elsewhere = min(n_simulations, max(FEWEST_ELSEWHERE, SHARE_ELSEWHERE * n_simulations))
+    counts = [n_simulations, *[math.ceil(elsewhere)] * (len(curve) - 1)]
+    turns = sorted(
+        (simulation / count, place, simulation)
+        for place, count in enumerate(counts)
+        for simulation in range(count)
+    )
     rows: list[tuple[Any, ...]] = []
     due = -np.inf
-    for simulation in range(n_simulations):
-        for point in curve:
-            rows += one_data_set(point, tests, simulation, seed)
-            if time.monotonic() >= due or len(rows) == n_simulations * len(curve) * len(tests):
-                yield as_table(rows)
-                due = time.monotonic() + STEP_SECONDS
+    for done, (_, place, simulation) in enumerate(turns, start=1):
+        rows += one_data_set(curve[place], tests, simulation, seed)
+        if time.monotonic() >= due or done == len(turns):
+            yield as_table(rows)
+            due = time.monotonic() + STEP_SECONDS
 
 
 # Remembered, so that marking another point of the curve does not simulate it all again.
@@ -110,9 +119,17 @@ def one_data_set(
     return run_chunk(point[0], named, point[1], range(simulation, simulation + 1), seed)
 
 
-def draw_curves(
-    ax: Axes, rates: pd.DataFrame, axis: str, places: list[Any], here: Any, design: Scenario
-) -> None:
+def how_many(rates: pd.DataFrame, is_marked: pd.Series) -> str:
+    """The number of data sets at the marked point, and the least number at any other."""
+    counts = rates["n_simulations"]
+    here, elsewhere = counts[is_marked].iloc[0], counts[~is_marked]
+    title = f"{here:,} data set{'s' * int(here > 1)}"
+    return f"{title} here, {elsewhere.min():,} elsewhere" if len(elsewhere) else title
+
+
+def draw_curves(ax: Axes, rates: pd.DataFrame, axis: str, places: list[Any], point: Point) -> None:
+    design, n = point
+    here: Any = n if axis == "n" else design.strength
     wipe(ax)
     plot_power(rates, axis, ax=ax)
     ax.legend_ = None
@@ -121,7 +138,8 @@ def draw_curves(
         ax.set(xlabel="Rows, n", xlim=(places[0] / 1.15, places[-1] * 1.15))
     else:
         margin = 0.04 * (places[-1] - places[0])
-        ax.set(xlabel=design.strength_name, xlim=(places[0] - margin, places[-1] + margin))
+        ax.set_xlabel(f"{design.strength_name} ({n} rows)")
+        ax.set_xlim(places[0] - margin, places[-1] + margin)
         ax.locator_params("x", nbins=5)
     ax.axvline(here, color=GREY, linestyle=":", zorder=0)
     marked = rates[rates[axis] == here]
@@ -200,7 +218,7 @@ dashboard = Dashboard(
         Choice("third", "Third test", OPTIONAL_TESTS, default="Breusch-Pagan"),
         Slider("n", "Rows, n", SIZES, default=100, active=has_sizes),
         Slider("position", "Strength", POSITIONS, default=4, active=has_strengths, reading=reading),
-        Slider("n_simulations", "Data sets", [20, 50, 200, 1000], default=200),
+        Slider("n_simulations", "Data sets", [20, 50, 200, 1000, 10_000], default=200),
         Toggle("against_n", "Curve against n", active=lambda v: has_sizes(v) and has_strengths(v)),
     ],
     presets=[

@@ -29,10 +29,24 @@ def test_the_finished_picture_is_the_power_study_with_the_same_seed():
         assert f"{name} {rows['rejection_rate'].iloc[-1]:.0%}" in picture.sentence
 
 
+def test_the_other_points_get_fewer_data_sets_and_the_picture_says_so():
+    picture = lab.picture(first="White", second=None, third=None, n=25, position=1, seed=3)
+    left, panel = picture.figure.axes
+    assert left.get_title("left") == "200 data sets here, 50 elsewhere"
+    assert panel.patches[0].get_data().values.sum() == 200
+    design, tests = gk.studies.scenario("yin_ma_linear_square"), {"White": TESTS["White"]}
+    last = gk.power_study(
+        design, tests, n=25, strength=design.strengths[-1], n_simulations=50, rng=3
+    ).iloc[0]
+    band = left.collections[0].get_paths()[0].vertices
+    ends = band[band[:, 0] == last["strength"], 1]
+    assert_allclose([ends.min(), ends.max()], [last["ci_low"], last["ci_high"]])
+
+
 def test_the_first_picture_waits_for_only_one_data_set():
     picture = next(lab.pictures(position=1))
     assert "model is true" in picture.sentence
-    assert picture.figure.axes[0].get_title("left") == "1 data set of 100 rows"
+    assert picture.figure.axes[0].get_title("left") == "1 data set"
     assert not picture.final
 
 

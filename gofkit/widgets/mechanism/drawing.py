@@ -1,27 +1,23 @@
 """Run a drawing function on a bare figure, step by step, and turn the figure into a PNG."""
 
-import io
 import textwrap
-import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from gofkit.errors import GofkitError, GofkitWarning
 from gofkit.plots.style import INK, STYLE, as_text
 from gofkit.widgets.mechanism.classroom import answer_hidden
+from gofkit.widgets.mechanism.easel import Easel, StockedFigure
+from gofkit.widgets.mechanism.pixels import image_of, quick_png, small_png
 
 SIZE = (9.6, 4.6)  # inches, at 100 pixels to the inch
 
@@ -60,18 +56,6 @@ def wipe(ax: Axes) -> None:
         artist.remove()
 
 
-class WarmCanvas(FigureCanvasAgg):
-    """Figures of one size share a renderer, since that is where matplotlib caches text sizes."""
-
-    lock = threading.Lock()
-
-    def get_renderer(self) -> RendererAgg:
-        return shared_renderer(*self.get_width_height(physical=True), self.figure.dpi)
-
-
-shared_renderer = lru_cache(maxsize=4)(RendererAgg)
-
-
 @dataclass(frozen=True)
 class Picture:
     """One state of a dashboard: a figure, and the sentence that interprets it.
@@ -85,54 +69,40 @@ class Picture:
     refused: bool = False
     final: bool = True
 
+    @property
+    def titles(self) -> list[str]:
+        """The titles of the panels."""
+        return [title for ax in self.figure.axes if (title := ax.get_title("left"))]
+
     def png(self, *, small: bool = False, hide_answer: bool = False) -> bytes:
         """The figure as a PNG: quick to make, or else `small`, in 64 colours."""
-        canvas = WarmCanvas(self.figure)
         hiding = answer_hidden(self.figure) if hide_answer else nullcontext()
-        with WarmCanvas.lock, projector_style(), hiding:
-            canvas.draw()
-            image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-            image = image.convert("RGB")
-        if small:
-            image = in_64_colours(image)
-        file = io.BytesIO()
-        image.save(file, "png", compress_level=9 if small else 1)
-        return file.getvalue()
+        with projector_style(), hiding:
+            image = image_of(self.figure, stamped=isinstance(self.figure, StockedFigure))
+        return small_png(image) if small else quick_png(image)
 
     def save(self, path: str | Path) -> None:
         """Write the figure to a PNG file."""
         Path(path).write_bytes(self.png())
 
 
-def in_64_colours(image: Image.Image) -> Image.Image:
-    """Sort the colours into 64 groups and keep the commonest of each, so that greys stay grey."""
-    reduced = image.quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    pixels, groups = np.asarray(image).reshape(-1, 3), np.asarray(reduced).ravel()
-    _, first, counts = np.unique(pixels @ [65536, 256, 1], return_index=True, return_counts=True)
-    rarest_first = first[np.argsort(counts, kind="stable")]
-    palette = np.zeros((64, 3), dtype=np.uint8)
-    palette[groups[rarest_first]] = pixels[rarest_first]
-    reduced.putpalette(palette.tobytes())
-    return reduced
-
-
-def pictures(draw: Draw, size: tuple[float, float] = SIZE) -> Iterator[Picture]:
+def pictures(
+    draw: Draw, size: tuple[float, float] = SIZE, easel: Easel | None = None
+) -> Iterator[Picture]:
     """One picture for each step of `draw`. They share a figure, so use each before the next."""
     try:
         with projector_style():
-            figure = Figure(figsize=size)
+            figure = easel.blank_figure() if easel else Figure(figsize=size)
             outcome = draw(figure)
-        progressive = isinstance(outcome, Iterator)
-        sentences = outcome if isinstance(outcome, Iterator) else iter([outcome])
-        while True:
-            # The style is left between steps, when other code may be plotting.
-            with projector_style():
-                sentence = next(sentences, ...)
-            if sentence is ...:
-                return
+            sentences = outcome if isinstance(outcome, Iterator) else iter([outcome])
+            sentence = next(sentences, ...)
+        while sentence is not ...:
             if not isinstance(sentence, str):
                 raise TypeError("A drawing function must return or yield a sentence.")
-            yield Picture(figure, sentence, final=not progressive)
+            # The style is left between steps, when other code may be plotting.
+            yield Picture(figure, sentence, final=sentences is not outcome)
+            with projector_style():
+                sentence = next(sentences, ...)
     except GofkitError as error:
         yield refusal(str(error), size)
 

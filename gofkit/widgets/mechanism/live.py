@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
+import os
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -11,7 +13,8 @@ import ipywidgets as widgets
 
 from gofkit.widgets.mechanism.classroom import enlarge
 from gofkit.widgets.mechanism.controls import Control, Slider
-from gofkit.widgets.mechanism.drawing import Picture, refusal
+from gofkit.widgets.mechanism.drawing import SIZE, Picture, pictures, projector_style, refusal
+from gofkit.widgets.mechanism.easel import Easel
 from gofkit.widgets.mechanism.layout import box, button, control_widget, styled, switch, themed
 from gofkit.widgets.mechanism.markup import data_address, render
 
@@ -50,6 +53,8 @@ class Live:
         self.next_step: asyncio.TimerHandle | None = None
         self.drawn_for: State | None = None
         self.ahead: tuple[State, Frame] | None = None
+        with projector_style():
+            self.on_show, self.spare, self.for_ahead = (Easel(SIZE) for _ in range(3))
         self.loop = running_loop()
         self.widget = self.lay_out(settings)
         self.redraw()
@@ -134,24 +139,33 @@ class Live:
         self.result.add_class("gofkit-stale")
         self.explain(settings)
         ahead, self.ahead = self.ahead, None
-        is_ready = ahead is not None and ahead[0] == self.drawn_for
-        self.show(ahead[1] if ahead and is_ready else self.first_frame(settings), SETTLE_SECONDS)
-        self.result.remove_class("gofkit-stale")
-        if self.loop is not None and before is not None:
-            self.loop.call_later(PAUSE_SECONDS, self.look_ahead, before[0], self.drawn_for)
+        if ahead is not None and ahead[0] == self.drawn_for:
+            frame, self.on_show, self.for_ahead = ahead[1], self.for_ahead, self.on_show
+        else:
+            frame = self.first_frame(settings, self.spare)
+            self.on_show, self.spare = self.spare, self.on_show
+        guess = before and next_settings(self.dashboard.controls, before[0], settings)
+        with self.result.hold_sync():  # the browser reads the whole picture again at each message
+            self.show(frame, SETTLE_SECONDS if guess else PAUSE_SECONDS)
+            self.result.remove_class("gofkit-stale")
+        if self.loop is not None:
+            self.loop.call_later(PAUSE_SECONDS, self.look_ahead, guess, self.drawn_for)
 
-    def look_ahead(self, before: dict[str, Any], now: State) -> None:
+    def look_ahead(self, guess: dict[str, Any] | None, now: State) -> None:
         """While the class looks at one picture, draw the one that the slider will reach next."""
-        guess = next_settings(self.dashboard.controls, before, now[0])
-        if guess is not None and now is self.drawn_for:
-            self.ahead = ((guess, self.seed), self.first_frame(guess))
+        if now is self.drawn_for:
+            self.spare.clean()
+            if guess is not None:
+                self.ahead = ((guess, self.seed), self.first_frame(guess, self.for_ahead))
 
-    def first_frame(self, settings: dict[str, Any]) -> Frame:
-        return self.next_frame(self.dashboard.pictures(seed=self.seed, **settings))
+    def first_frame(self, settings: dict[str, Any], easel: Easel) -> Frame:
+        draw = partial(self.dashboard.draw, seed=self.seed, **settings)
+        return self.next_frame(pictures(draw, easel=easel))
 
     def next_frame(self, steps: Iterator[Picture]) -> Frame:
         try:
-            picture = next(steps, None)
+            with no_progress_bars():
+                picture = next(steps, None)
             if picture is None:
                 return Frame(None, "", None)
             return Frame(picture, self.as_html(picture), None if picture.final else steps)
@@ -162,6 +176,8 @@ class Live:
 
     def as_html(self, picture: Picture) -> str:
         sentence, alt = QUESTION if self.hide.value else picture.sentence, self.dashboard.alt
+        if not self.hide.value:
+            alt = " ".join([alt, *(f"{title}." for title in picture.titles)])
         if picture.refused:
             sentence, alt = "Change a control, or press Reset.", picture.sentence
         elif self.large.value:
@@ -225,6 +241,20 @@ def next_settings(
     place = values.index(now[name])
     way = 1 if place > values.index(before[name]) else -1
     return {**now, name: values[place + way if 0 <= place + way < len(values) else place - way]}
+
+
+@contextmanager
+def no_progress_bars() -> Iterator[None]:
+    """In a notebook, even a bar that never appears sends a dozen widgets to the browser."""
+    before = os.environ.get("GOFKIT_PROGRESS")
+    os.environ["GOFKIT_PROGRESS"] = "0"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["GOFKIT_PROGRESS"]
+        else:
+            os.environ["GOFKIT_PROGRESS"] = before
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
