@@ -128,7 +128,8 @@ def bootstrap_gof_test(
     References
     ----------
     Koeneman, S. H. and Cavanaugh, J. E. (2025). A novel bootstrap goodness-of-fit test for normal
-    linear regression models. AStA Advances in Statistical Analysis.
+    linear regression models. AStA Advances in Statistical Analysis. An earlier version is
+    arXiv:2309.10614; we have not checked the journal details.
 
     Examples
     --------

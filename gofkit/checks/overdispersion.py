@@ -71,7 +71,8 @@ def overdispersion_test(
     References
     ----------
     Presnell, B. and Boos, D. D. (2004). The IOS test for model misspecification. Journal of the
-    American Statistical Association 99, 216-227.
+    American Statistical Association 99, 216-227. Read as Institute of Statistics Mimeo Series 2536
+    (2002); we have not checked the journal details.
 
     Examples
     --------
