@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gofkit.arrays import Array, solve_symmetric
+from gofkit.arrays import Array
 from gofkit.checks.abilities import (
     LOG_DENSITY,
     RANDOM_INTERCEPT,
     REFIT,
     require,
 )
+from gofkit.checks.ios_cost import check_affordable, exact_is_quick
 from gofkit.checks.statistic import Batch, Statistic
-from gofkit.errors import GofkitError, NotApplicable, label_text, name_rows
-from gofkit.models import DependentModel, Fits, Model, RegressionModel
+from gofkit.errors import NotApplicable, label_text, name_rows
+from gofkit.models import DependentModel, Fits, Model
 from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.options import Seed, check_choice, check_resamples, generator
@@ -24,8 +25,6 @@ from gofkit.results import Result, monte_carlo
 __all__ = ["IOSResult", "ios_test"]
 
 REQUIRES = (LOG_DENSITY, REFIT)
-# Without a closed form each replicate costs n^2, and past this size a test takes many minutes.
-MOST_ROWS_TO_REFIT = 2_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -54,7 +53,12 @@ class IOSResult(Result):
 
 
 def ios_test(
-    model: Any, *, method: str = "exact", n_resamples: int = 3999, rng: Seed = None
+    model: Any,
+    *,
+    method: str = "exact",
+    n_resamples: int = 3999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
 ) -> IOSResult:
     r"""Test a model by how much worse it predicts each row when fitted without it.
 
@@ -73,14 +77,18 @@ def ios_test(
     ----------
     model : Model or fitted statsmodels result
     method : {"exact", "asymptotic"}
-        ``"exact"`` refits every parameter without each row. That costs n^2 for each replicate, so
-        it is refused above 2,000 rows, except for the normal models and for plain samples, which
-        have closed forms. ``"asymptotic"`` is the paper's IOS_A of section 2, the trace of the
-        inverse observed information times the scores' outer product, and is linear in n.
+        ``"exact"`` refits every parameter without each row. That is linear in n for linear models
+        and plain samples, which have closed forms, and for binomial, Poisson and exponential
+        models, by interpolation. Elsewhere each replicate costs n^2, and above 2,000 rows more than
+        about an hour's work is refused. ``"asymptotic"`` is the paper's IOS_A of section 2, the
+        trace of the inverse observed information times the scores' outer product, and is linear
+        in n.
     n_resamples : int
         The number of bootstrap samples.
     rng : int or numpy.random.Generator, optional
         The seed.
+    n_jobs : int, optional
+        Processes to share a long run, or -1 for one on each core. The answer is the same.
 
     Returns
     -------
@@ -89,7 +97,8 @@ def ios_test(
     References
     ----------
     Presnell, B. and Boos, D. D. (2004). The IOS test for model misspecification. Journal of the
-    American Statistical Association 99, 216-227.
+    American Statistical Association 99, 216-227. Read as Institute of Statistics Mimeo Series 2536
+    (2002); we have not checked the journal details.
 
     Examples
     --------
@@ -102,9 +111,13 @@ def ios_test(
     model = require(model, "The IOS test", REQUIRES)
     check_choice("method", method, CONTRIBUTIONS)
     check_resamples(n_resamples)
-    contributions = observed_contributions(model, method)
+    contributions = observed_contributions(model, method, n_resamples)
     null = parametric_bootstrap(
-        model, lambda fits: CONTRIBUTIONS[method](fits).sum(axis=1), n_resamples, generator(rng)
+        model,
+        lambda fits: CONTRIBUTIONS[method](fits).sum(axis=1),
+        n_resamples,
+        generator(rng),
+        n_jobs=n_jobs,
     )
     return IOSResult(
         name="IOS test" if method == "exact" else "Asymptotic IOS test",
@@ -129,12 +142,8 @@ def exact_contributions(fits: Fits) -> Array:
 
 def asymptotic_contributions(fits: Fits) -> Array:
     """The terms of IOS_A: each row's score, squared in the metric of the inverse information."""
-    scores, information = fits.likelihood.scores_and_information(fits.theta, fits.responses)
-    definite = solve_symmetric(information, scores[:, 0])[1]
-    information[~definite] = np.eye(scores.shape[2])
-    terms = np.einsum("bki,bki->bi", np.linalg.inv(information) @ scores.mT, scores.mT)
-    terms += _coefficients_at_limit(fits)[:, None] / terms.shape[1]
-    return np.where(definite[:, None], terms, np.nan)
+    terms = fits.likelihood.squared_scores(fits.theta, fits.responses)
+    return terms + _coefficients_at_limit(fits)[:, None] / terms.shape[1]
 
 
 def _coefficients_at_limit(fits: Fits) -> Array:
@@ -167,7 +176,7 @@ class Obstacle(NotApplicable):
         return " ".join(self.args)
 
 
-def observed_contributions(model: Model, method: str) -> Array:
+def observed_contributions(model: Model, method: str, n_resamples: int = 0) -> Array:
     """The data's own contributions, or an error that names what stands in the way."""
     if model.nobs <= model.n_params + (method == "exact") and model.response.ndim == 1:
         raise Obstacle(
@@ -177,6 +186,7 @@ def observed_contributions(model: Model, method: str) -> Array:
         )
     if method == "exact":
         _check_refits_possible(model)
+        check_affordable(model, n_resamples)
     contributions = CONTRIBUTIONS[method](model.fits)[0]
     failed = ~np.isfinite(contributions)
     if failed.any() and method == "asymptotic":
@@ -195,12 +205,6 @@ def observed_contributions(model: Model, method: str) -> Array:
 def _check_refits_possible(model: Model) -> None:
     if isinstance(model, DependentModel) and model.clusters is None:
         raise Obstacle("No row of a series can be left out alone.", 'Use method="asymptotic".')
-    if model.likelihood.refits_each_row and model.nobs > MOST_ROWS_TO_REFIT:
-        raise GofkitError(
-            f"Exact IOS refits the model once for each row of each replicate, and is limited to "
-            f'{MOST_ROWS_TO_REFIT:,} rows; this model has {model.nobs:,}. Use method="asymptotic", '
-            "which is linear in the number of rows and, at this size, nearly the same."
-        )
     basis = getattr(model.likelihood, "basis", None)
     if basis is not None and (alone := basis.fitted_exactly).any():
         raise Obstacle(
@@ -223,7 +227,7 @@ class IOS(Statistic):
     )
 
     def prepare(self) -> list[str]:
-        for method in ["exact", "asymptotic"] if _exact_is_quick(self.model) else ["asymptotic"]:
+        for method in ["exact", "asymptotic"] if exact_is_quick(self.model) else ["asymptotic"]:
             row = self.name if method == "exact" else "IOS (asymptotic)"
             try:
                 self.contributions = observed_contributions(self.model, method)
@@ -242,18 +246,3 @@ class IOS(Statistic):
 
     def compute(self, batch: Batch) -> Array:
         return CONTRIBUTIONS[self.method](batch.fits).sum(axis=1)
-
-
-def _exact_is_quick(model: Model) -> bool:
-    """Refitting costs about (rows times parameters) squared, and more with a dispersion."""
-    if model.is_multivariate:
-        return True
-    if isinstance(model, DependentModel):
-        return False
-    if not isinstance(model, RegressionModel):
-        return model.nobs <= 40
-    if model.is_binary:  # leaving a row out too often separates the others
-        return False
-    if not model.likelihood.refits_each_row:
-        return model.family.is_normal or model.nobs <= 500
-    return model.nobs * model.n_params <= (120 if model.family.parameters else 400)

@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import gofkit as gk
+from gofkit.checks import ios
 from gofkit.checks.ios import exact_contributions
 from gofkit.models import fit_arrays
 from gofkit.models.fitting import leave_one_out
@@ -35,18 +39,103 @@ def test_too_few_rows_to_leave_one_out():
         gk.ios_test(gk.fit("y ~ x", counts(4)))
 
 
-def test_past_the_limit_exact_points_to_asymptotic_unless_it_has_a_closed_form():
-    data = counts(2_001)
-    model = gk.fit("y ~ x", data, family="poisson")
-    with pytest.raises(gk.GofkitError, match=r'2,000 rows.*method="asymptotic"'):
-        gk.ios_test(model)
-    assert gk.ios_test(model, method="asymptotic", n_resamples=9).statistic == pytest.approx(2, 0.2)
+def test_closed_forms_have_no_limit():
+    data = counts(100_000)
     for closed in (gk.fit("y ~ x", data), gk.fit("y ~ 1", data, family="poisson")):
         exact, asymptotic = (
-            gk.ios_test(closed, method=method, n_resamples=9).statistic
+            gk.ios_test(closed, method=method, n_resamples=3, rng=1).statistic
             for method in ("exact", "asymptotic")
         )
-        assert exact == pytest.approx(asymptotic, rel=0.02)
+        assert exact == pytest.approx(asymptotic, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("family", "n", "columns", "round_to"),
+    [("poisson", 100_000, 2, 9), ("binomial", 6_000, 8, 9), ("poisson", 6_000, 1, 2)],
+)
+def test_many_rows_agree_with_refits_by_statsmodels(family, n, columns, round_to):
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=(n, columns)).round(round_to)
+    peer = {"poisson": sm.families.Poisson(), "binomial": sm.families.Binomial()}[family]
+    mean = peer.fitted(1 + x[:, 0] / 3)
+    y = rng.poisson(mean) if family == "poisson" else rng.binomial(1, mean)
+    if family == "poisson":
+        x[0], y[0] = 4, n // 20  # too far out for interpolation
+    model = fit_arrays(y, x, family=family)
+    assert model.likelihood.solver_rows(model.theta, model.response) < n * n / 100
+    found = gk.ios_test(model, n_resamples=1, rng=1).contributions.to_numpy()
+
+    design = sm.add_constant(x)
+
+    def log_density(row, kept):
+        refit = sm.GLM(y[kept], design[kept], peer).fit(model.coefficients, method="newton")
+        return peer.loglike_obs(y[row], peer.fitted(design[row] @ refit.params))
+
+    rows = np.argsort(found)[[n // 2, -n // 10, -2, -1]]
+    inside = log_density(rows, slice(None))
+    outside = [log_density([row], np.arange(n) != row)[0] for row in rows]
+    assert_allclose(found[rows], inside - outside, rtol=1e-6)
+
+
+@pytest.fixture
+def no_bootstrap(monkeypatch):
+    """For tests of what is allowed, which should not then do an hour's work."""
+
+    def begin(fits):
+        raise InterruptedError
+
+    monkeypatch.setitem(ios.CONTRIBUTIONS, "exact", begin)
+
+
+def test_hours_of_work_are_refused_with_ways_out_that_work(no_bootstrap):
+    model = gk.fit("y ~ x", counts(8_000), family="negative_binomial")
+    with pytest.raises(gk.GofkitError, match=r'8,000 rows.* hours.*method="asymptotic"') as error:
+        gk.ios_test(model)
+    assert gk.ios_test(model, method="asymptotic", n_resamples=9).statistic == pytest.approx(2, 0.6)
+    most = int(re.search(r"n_resamples=(\d+)", str(error.value))[1])
+    with pytest.raises(InterruptedError):
+        gk.ios_test(model, n_resamples=most)
+    with pytest.raises(gk.GofkitError, match="one hour"):
+        gk.ios_test(model, n_resamples=most + 1)
+
+
+@pytest.mark.parametrize(
+    ("formula", "n", "family", "n_resamples"),
+    [
+        ("y ~ x", 2_000, "negative_binomial", 1_000_000),
+        ("y ~ x", 100_000, "poisson", 9_999),
+        ("y ~ I(x > 0)", 100_000, "negative_binomial", 9_999),  # few rows are distinct
+    ],
+)
+def test_what_is_always_allowed(formula, n, family, n_resamples, no_bootstrap):
+    with pytest.raises(InterruptedError):
+        gk.ios_test(gk.fit(formula, counts(n), family=family), n_resamples=n_resamples)
+
+
+def test_the_limit_knows_what_interpolation_cannot_do(no_bootstrap):
+    data = counts(20_000).assign(g=np.arange(20_000) // 10)
+    rough = {"x": data["x"] > 0, "z": data["x"] % 1, "y": data["y"] // 4}
+    for model in (
+        gk.fit("y ~ x + z", rough, family="poisson", link="identity"),
+        gk.fit("y ~ x + (1 | g)", data),
+        gk.custom_model(
+            data["x"],
+            log_density=lambda y, p: -((y - p[0]) ** 2) / 2,
+            sample=lambda p, rng: rng.normal(p[0], size=len(data)),
+            start=[0],
+        ),
+    ):
+        with pytest.raises(gk.GofkitError, match="one hour"):
+            gk.ios_test(model, n_resamples=9_999)
+
+
+@pytest.mark.parametrize("formula", ["y ~ x", "y ~ I(x > 0)"])
+def test_refits_too_large_to_store_together_give_the_same(formula, monkeypatch):
+    model = gk.fit(formula, counts(60), family="poisson")
+    fits = model.refit(model.simulate(2, rng=1))
+    together = exact_contributions(fits)
+    monkeypatch.setattr(leave_one_out, "MOST_STORED_INFORMATIONS", 0)
+    assert_allclose(exact_contributions(fits), together, atol=1e-7)
 
 
 @pytest.mark.parametrize("family", ["binomial", "beta_binomial"])
@@ -55,9 +144,9 @@ def test_pooling_equal_rows_changes_nothing(family, monkeypatch):
     x, trials = rng.integers(2, size=120), rng.integers(4, 7, 120)
     model = fit_arrays(rng.binomial(trials, rng.beta(2, 3 + x)), x, family=family, trials=trials)
     fits = model.refit(model.simulate(4, rng=1))
-    assert leave_one_out._repeated_patterns(model.likelihood) is not None
+    assert model.likelihood.patterns is not None
     pooled = exact_contributions(fits)
-    monkeypatch.setattr(leave_one_out, "_repeated_patterns", lambda regression: None)
+    monkeypatch.setitem(vars(model.likelihood), "patterns", None)
     assert_allclose(pooled, exact_contributions(fits), atol=1e-7)
 
 

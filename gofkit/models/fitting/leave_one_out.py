@@ -1,5 +1,7 @@
 """Leave-one-out for regressions that have no closed form: n refits, all in one batch."""
 
+from functools import cached_property
+
 import numpy as np
 
 from gofkit.arrays import Array, blocks
@@ -7,21 +9,32 @@ from gofkit.models.fitting import interpolation
 from gofkit.models.fitting.regression import Regression
 from gofkit.models.fitting.solver import Problems, maximise
 
+MOST_DISTINCT_ROWS = 400  # With more, interpolation is quicker than refitting once for each.
+MOST_STORED_INFORMATIONS = 2**22  # numbers
+
 
 class Iterative(Regression):
     """A regression with no closed form."""
 
+    @cached_property
+    def patterns(self) -> Array | None:
+        return _repeated_patterns(self)
+
     def left_out_log_kernel(self, theta: Array, y: Array) -> Array:
         return by_refitting(self, theta, y)
 
+    def solver_rows(self, theta: Array, y: Array) -> int:
+        """For one response: the refits that are left to the solver, times the rows of each."""
+        if (refits := _interpolated(self, theta[None], y[None])) is not None:
+            return int(np.isnan(refits[0, :, 0]).sum()) * len(y)
+        return _count_distinct_rows(self, y) ** 2
 
-def by_refitting(regression: Regression, theta: Array, y: Array) -> Array:
+
+def by_refitting(regression: Iterative, theta: Array, y: Array) -> Array:
     """Each row's log kernel under the fit made without it. NaN where that fit fails."""
-    patterns = _repeated_patterns(regression)
-    if patterns is None and interpolation.applies(regression):
-        refits = interpolation.left_out_estimates(regression, theta, y)
-        if np.isnan(refits).mean() < 0.5:
-            return _at_own_row(regression, _fill_gaps(regression, theta, y, refits), y)
+    if (refits := _interpolated(regression, theta, y)) is not None:
+        return _at_own_row(regression, _fill_gaps(regression, theta, y, refits), y)
+    patterns = regression.patterns
     found = np.empty(y.shape)
     # Each refit holds a k x k matrix; this many replicates keep them all to a few megabytes.
     for block in blocks(len(y), 1 + y.shape[1] * regression.n_params**2 // 8):
@@ -32,12 +45,27 @@ def by_refitting(regression: Regression, theta: Array, y: Array) -> Array:
     return found
 
 
+def _interpolated(regression: Iterative, theta: Array, y: Array) -> Array | None:
+    """The refits by interpolation, if that is the quickest way and gives most of them."""
+    if not interpolation.applies(regression):
+        return None
+    if regression.patterns is not None and (
+        _count_distinct_rows(regression, y[0]) <= MOST_DISTINCT_ROWS
+    ):
+        return None
+    refits = interpolation.left_out_estimates(regression, theta, y)
+    return refits if np.isnan(refits).mean() < 0.5 else None
+
+
 @np.errstate(all="ignore")
 def _refit_without_each_row(
     regression: Regression, theta: Array, y: Array, counts: Array | None = None
 ) -> Array:
     """With `counts`, a row stands for that many equal rows, and one of them is left out."""
     (size, n), k = y.shape, regression.n_params
+    if n * k * k > MOST_STORED_INFORMATIONS:
+        refits = _fill_gaps(regression, theta, y, np.full((size, n, k), np.nan), counts)
+        return _at_own_row(regression, refits, y)
     # At the full fit, the derivatives without a row are the totals less that row's share.
     # So the first Newton step of all n refits costs no more than one step of the full fit.
     scores = regression.scores(theta, y)
@@ -56,12 +84,16 @@ def _refit_without_each_row(
     return _at_own_row(regression, refits.reshape(size, n, k), y)
 
 
-def _fill_gaps(regression: Regression, theta: Array, y: Array, refits: Array) -> Array:
-    """The few rows that move the fit too far for interpolation go to the solver."""
-    source, rows = np.nonzero(np.isnan(refits[..., 0]))
-    if len(source):
-        estimates, converged = maximise(regression, Problems(y, source, None, rows), theta[source])
-        refits[source[converged], rows[converged]] = estimates[converged]
+def _fill_gaps(
+    regression: Regression, theta: Array, y: Array, refits: Array, counts: Array | None = None
+) -> Array:
+    """The refits that are still NaN, as of a row that moves the fit far, go to the solver."""
+    wanted = np.isnan(refits[..., 0]) & (True if counts is None else counts > 0)
+    sources, rows = np.nonzero(wanted)
+    for block in blocks(len(rows), 1 + regression.n_params**2 // 32):
+        source, row = sources[block], rows[block]
+        found, converged = maximise(regression, Problems(y, source, counts, row), theta[source])
+        refits[source[converged], row[converged]] = found[converged]
     return refits
 
 
@@ -88,6 +120,11 @@ def _repeated_patterns(regression: Regression) -> Array | None:
     distinct, patterns = np.unique(rows, axis=0, return_inverse=True)
     # NumPy 2.0.0 gives the inverse an extra axis.
     return patterns.ravel() if 8 * len(distinct) <= len(rows) else None
+
+
+def _count_distinct_rows(regression: Iterative, y: Array) -> int:
+    patterns = regression.patterns
+    return len(y) if patterns is None else len(np.unique(patterns * (y.max() + 1) + y))
 
 
 def _refit_distinct_rows(regression: Regression, theta: Array, y: Array, patterns: Array) -> Array:

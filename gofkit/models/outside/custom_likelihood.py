@@ -1,7 +1,7 @@
 """A user's own likelihood, differentiated numerically."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,12 +18,8 @@ Sampler = Callable[[Array, np.random.Generator], Any]
 # As a share of the change in a parameter that one row can detect. It balances the error of the
 # central difference against rounding.
 DIFFERENCE_STEP = 1e-4
-SHORTEST_MOVE = 2e-3  # standard errors: any less, and rounding would spoil the information
-
-
-def move_length(n: int) -> float:
-    """In standard errors, for a fit to n rows."""
-    return max(DIFFERENCE_STEP * n**0.5, SHORTEST_MOVE)
+# In standard errors. A second difference suffers more from rounding, and wants a longer move.
+SHORTEST_FOR_INFORMATION = 2e-3
 
 
 def by_rows(function: RowFunction, theta: Array, y: Array) -> Array:
@@ -71,7 +67,7 @@ class Custom(Likelihood):
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
         problems = Problems(y, np.arange(len(y)), weights)
         # The moves were chosen to make this the information of the data themselves.
-        guess = np.tile(move_length(y.shape[1]) ** 2 * np.eye(self.n_params), (len(y), 1, 1))
+        guess = np.tile(y.shape[1] * DIFFERENCE_STEP**2 * np.eye(self.n_params), (len(y), 1, 1))
         return refit(self, problems, np.tile(start, (len(y), 1)), guess, self.moves)
 
     def derivatives(self, theta: Array, problems: Problems) -> tuple[Array, Array]:
@@ -82,8 +78,10 @@ class Custom(Likelihood):
         return self._in_theta(np.column_stack([total(score) for score in scores]), information)
 
     def scores_and_information(self, theta: Array, y: Array) -> tuple[Array, Array]:
-        scores, information = self._differences(theta, y, lambda values: values.sum(axis=1))
-        return self._in_theta(np.stack(scores, axis=2), information)
+        stretch = max(1, SHORTEST_FOR_INFORMATION / (DIFFERENCE_STEP * y.shape[1] ** 0.5))
+        longer = replace(self, moves=stretch * self.moves)
+        scores, information = longer._differences(theta, y, lambda values: values.sum(axis=1))
+        return longer._in_theta(np.stack(scores, axis=2), information)
 
     @np.errstate(all="ignore")
     def _in_theta(self, slopes: Array, information: Array) -> tuple[Array, Array]:
