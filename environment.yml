@@ -6,6 +6,7 @@ dependencies:
   # Binder reads only an exact version here, and otherwise takes its own default.
   - python=3.11
   - charset-normalizer>=3.0
+  - cloudpickle>=3
   - formulaic>=1.1
   - jinja2>=3.1
   - joblib>=1.4

@@ -60,12 +60,6 @@ def influence(n: int) -> Timing:
     return timed(lambda: gk.influence(samples.fit(data))["cooks_distance"].max())
 
 
-def check(n: int, *, family: str, resamples: int) -> Timing:
-    model = samples.fit(samples.regression(n, 5, family), family)
-    run = partial(gk.check, model, n_resamples=resamples, rng=1)
-    return timed(lambda: run().pvalue, share=(resamples + 1) / 1000)
-
-
 def mixed(n: int, *, family: str) -> Timing:
     """The whole report, against the peer's refits alone."""
     model = gk.fit("y ~ x + (1 | g)", samples.clustered(n, family), family=family)
@@ -197,21 +191,3 @@ RACES = [
         {"statsmodels": "influence_statsmodels"},
     ),
 ]
-
-FAMILIES = {
-    "Normal": "normal",
-    "Logistic": "binomial",
-    "Poisson": "poisson",
-    "Negative binomial": "negative_binomial",
-    "Gamma": "gamma",
-    "Beta-binomial": "beta_binomial",
-    "Heckman-Willis": "heckman_willis",
-}
-# To keep the run short, only the normal model has all its resamples at the two larger sizes.
-CHECKS = {
-    name: {
-        n: partial(check, family=family, resamples=999 if n < 20_000 or name == "Normal" else 79)
-        for n in (200, 2_000, 20_000, 100_000)
-    }
-    for name, family in FAMILIES.items()
-}

@@ -12,7 +12,7 @@ from multiprocessing import get_context
 
 import pandas as pd
 from page import publish, table
-from races import CHECKS, RACES, Race
+from races import RACES, Race
 from timing import Entrant, Timing, Unavailable
 
 COLUMNS = ["Task", "Rows", "gofkit", "Peer", "Peer's cost", "Ratio"]
@@ -64,10 +64,15 @@ def shown(row: dict[str, str]) -> dict[str, str]:
     return row
 
 
-def main(words: list[str]) -> None:
+def use_one_thread() -> None:
+    """In the processes that are started from now on."""
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     os.environ |= {"VECLIB_MAXIMUM_THREADS": "1", "GOFKIT_PROGRESS": "0"}
+
+
+def main(words: list[str]) -> None:
+    use_one_thread()
 
     def is_chosen(name: str) -> bool:
         return all(word.lower() in name.lower() for word in words)
@@ -79,20 +84,12 @@ def main(words: list[str]) -> None:
         for n in race.sizes
         for row in run(race, n)
     ]
-    checks = [
-        shown({"Model": name} | {f"{n:,} rows": describe(measure(by, n)) for n, by in row.items()})
-        for name, row in CHECKS.items()
-        if is_chosen(f"check {name}")
-    ]
-    if not (races or checks):
-        sys.exit(f"Choose from: {'; '.join(race.name for race in RACES)}; check.")
+    if not races:
+        sys.exit(f"Choose from: {'; '.join(race.name for race in RACES)}.")
     if not words:
         publish(
             "speed",
-            "## Beside the peers",
             table(pd.DataFrame(races, columns=COLUMNS)),
-            "## The report\n\n`gk.check` with five covariates and 999 resamples.",
-            table(pd.DataFrame(checks)),
             "† Timed on fewer replicates and scaled up.",
         )
 

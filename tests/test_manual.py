@@ -26,8 +26,20 @@ def run(page):
     return names
 
 
+def test_the_readme_shows_what_its_code_gives():
+    (block,), names = code_of("../../README.md"), {}
+    exec(block, names)
+    shown = re.findall(r"^(.*)  # -> (.*)$", block, re.MULTILINE)
+    assert len(shown) == 4
+    assert [repr(eval(code, names)) for code, _ in shown] == [value for _, value in shown]
+
+
 def test_the_page_on_models():
     assert run("models.md")["curve"].n_params == 5
+
+
+def test_the_page_on_speed():
+    assert run("speed.md")["report"].n_resamples == 9999
 
 
 def test_the_page_on_dependence():

@@ -55,6 +55,17 @@ def test_a_failed_check_stops_no_other_and_fails_the_run(run, monkeypatch, capsy
     assert summary == {**dict.fromkeys(run.CHECKS, "ok"), "types": "FAILED"}
 
 
+def test_the_quick_checks_are_some_of_the_full_ones(run, monkeypatch, capsys):
+    commands = []
+    monkeypatch.setattr(run.os, "environ", {})
+    monkeypatch.setattr(subprocess, "call", lambda arguments: commands.append(arguments) or 0)
+    with pytest.raises(SystemExit, match="0"):
+        run.test(run.QUICK_CHECKS)
+    ran = re.findall(r"^(\w+) +ok ", capsys.readouterr().out, re.M)
+    assert ran == list(run.CHECKS)[: len(commands)] == list(run.QUICK_CHECKS)
+    assert all((Path(__file__).parents[1] / folder).is_dir() for folder in run.CORE.split())
+
+
 def test_a_busy_port_gives_way_to_a_free_one(run):
     with socket.create_server(("127.0.0.1", 0)) as busy:
         port = busy.getsockname()[1]
