@@ -166,8 +166,7 @@ def as_measured(case: Case, model: Model, values: Array) -> Array:
     """Responses or means on the scale of the axis: shares of the trials, and never logs."""
     if case.trials:
         return values / model.rows.table[case.trials].to_numpy()
-    is_logged = model.independent is not None and model.independent.family.logs_response
-    return np.exp(values) if is_logged else values
+    return np.exp(values) if model.logs_response else values
 
 
 def positions(case: Case, model: Model) -> Array:

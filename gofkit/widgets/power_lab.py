@@ -56,13 +56,14 @@ def draw(
         figure.add_subplot(grid[:, 0]),
         [figure.add_subplot(grid[row, 1]) for row in range(len(tests))],
     )
-    figure.suptitle(textwrap.fill(design.description, 76, max_lines=2), x=0.012, ha="left", size=13)
+    about = design.description if axis == "n" else f"{design.description} {n}\N{NBSP}rows."
+    figure.suptitle(textwrap.fill(about, 76, max_lines=2), x=0.012, ha="left", size=13)
     answer(left, *panels)
 
     curve.sort(key=lambda point: point != (design, n))
     for runs in growing(curve, tests, n_simulations, root_seed(seed)):
         rates = rejection_rates(runs)
-        draw_curves(left, rates, axis, places, (design, n))
+        draw_curves(left, rates, axis, places, here, design)
         if all(each.model_is_true for each, _ in curve):  # sizes need a closer look than powers
             left.set_ylim(0, np.fmax(0.25, rates["ci_high"].max()))
         left.set_title(how_many(rates, rates[axis] == here), pad=9)
@@ -127,9 +128,9 @@ def how_many(rates: pd.DataFrame, is_marked: pd.Series) -> str:
     return f"{title} here, {elsewhere.min():,} elsewhere" if len(elsewhere) else title
 
 
-def draw_curves(ax: Axes, rates: pd.DataFrame, axis: str, places: list[Any], point: Point) -> None:
-    design, n = point
-    here: Any = n if axis == "n" else design.strength
+def draw_curves(
+    ax: Axes, rates: pd.DataFrame, axis: str, places: list[Any], here: Any, design: Scenario
+) -> None:
     wipe(ax)
     plot_power(rates, axis, ax=ax)
     ax.legend_ = None
@@ -138,8 +139,7 @@ def draw_curves(ax: Axes, rates: pd.DataFrame, axis: str, places: list[Any], poi
         ax.set(xlabel="Rows, n", xlim=(places[0] / 1.15, places[-1] * 1.15))
     else:
         margin = 0.04 * (places[-1] - places[0])
-        ax.set_xlabel(f"{design.strength_name} ({n} rows)")
-        ax.set_xlim(places[0] - margin, places[-1] + margin)
+        ax.set(xlabel=design.strength_name, xlim=(places[0] - margin, places[-1] + margin))
         ax.locator_params("x", nbins=5)
     ax.axvline(here, color=GREY, linestyle=":", zorder=0)
     marked = rates[rates[axis] == here]
@@ -218,7 +218,7 @@ dashboard = Dashboard(
         Choice("third", "Third test", OPTIONAL_TESTS, default="Breusch-Pagan"),
         Slider("n", "Rows, n", SIZES, default=100, active=has_sizes),
         Slider("position", "Strength", POSITIONS, default=4, active=has_strengths, reading=reading),
-        Slider("n_simulations", "Data sets", [20, 50, 200, 1000, 10_000], default=200),
+        Slider("n_simulations", "Data sets", [20, 50, 200, 500, 1000, 10_000], default=200),
         Toggle("against_n", "Curve against n", active=lambda v: has_sizes(v) and has_strengths(v)),
     ],
     presets=[
@@ -229,7 +229,7 @@ dashboard = Dashboard(
             first="Bootstrap Pearson",
             second="Plug-in Pearson",
             third=None,
-            n_simulations=1000,
+            n_simulations=500,
         ),
         Preset("A curved mean", "The test that is aimed at the flaw finds it first."),
         Preset(

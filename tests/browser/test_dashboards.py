@@ -31,6 +31,9 @@ CLIPPED = """() => [...document.querySelectorAll('.gofkit-controls select')].fla
     const captions = menu.clientWidth ? [...menu.options].map(option => option.text) : [];
     return captions.filter(text => pen.measureText(text).width > menu.clientWidth - 25);
 })"""
+TYPE_SIZES = """() => [...document.querySelectorAll(
+    '.gofkit-controls :is(label, select, .widget-readout), .gofkit-dashboard button'
+)].map(each => parseFloat(getComputedStyle(each).fontSize))"""
 
 
 @contextmanager
@@ -126,11 +129,15 @@ def test_dashboard_in_voila(name, page, gallery):
                 page.get_by_role("button", name=preset.label, exact=True).click()
             expect(page.locator(".gofkit-point")).to_have_text(preset.point, timeout=PATIENCE)
             assert max(page.evaluate(OVERFLOW)) <= 0, preset.label
+        small = page.evaluate(TYPE_SIZES)
         for switch in ("Large type", "Hide the answer"):
             assert max(page.evaluate(OVERFLOW)) <= 0
             with picture_changes(page):
                 page.get_by_role("button", name=switch).click()
         expect(page.locator(".gofkit-sentence")).to_contain_text("What do you expect")
+        assert all(
+            new > 1.15 * old for new, old in zip(page.evaluate(TYPE_SIZES), small, strict=True)
+        )
     assert max(page.evaluate(OVERFLOW)) <= 0
     assert page.evaluate(CLIPPED) == []
     assert page.external_requests == page.console_errors == []

@@ -112,7 +112,7 @@ class Live:
         self.seed = self.opening[1] if seed is None else seed
         for name, value in settings.items():
             self.controls[name].value = value
-        self.redraw()
+        self.redraw(PAUSE_SECONDS)
 
     def new_sample(self) -> None:
         self.seed += 1
@@ -130,7 +130,7 @@ class Live:
         self.ahead = self.drawn_for = None
         self.redraw()
 
-    def redraw(self) -> None:
+    def redraw(self, pause: float = SETTLE_SECONDS) -> None:
         """Start afresh on the current settings, unless they are the ones already drawn."""
         settings = self.settings
         if self.drawn_for == (settings, self.seed):
@@ -146,7 +146,7 @@ class Live:
             self.on_show, self.spare = self.spare, self.on_show
         guess = before and next_settings(self.dashboard.controls, before[0], settings)
         with self.result.hold_sync():  # the browser reads the whole picture again at each message
-            self.show(frame, SETTLE_SECONDS if guess else PAUSE_SECONDS)
+            self.show(frame, pause)
             self.result.remove_class("gofkit-stale")
         if self.loop is not None:
             self.loop.call_later(PAUSE_SECONDS, self.look_ahead, guess, self.drawn_for)
