@@ -45,7 +45,7 @@ def share(
     n_jobs: int,
 ) -> Iterator[Array]:
     """``compute(inputs(size))`` for each block's size, in order. `compute` may use the streams."""
-    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 
     # The first block is done here, to see how many uniforms a replicate takes.
     before = [stream.count for stream in streams]
@@ -54,9 +54,8 @@ def share(
     if not (rest := sizes[1:]):
         return
     work = _packed(compute, streams)
-    step = min(
-        MOST_BLOCKS_IN_TASK, 1 + len(rest) // effective_n_jobs(n_jobs) // TASKS_FOR_EACH_WORKER
-    )
+    workers = min(effective_n_jobs(n_jobs), 2 * cpu_count())  # more would only fill the memory
+    step = min(MOST_BLOCKS_IN_TASK, 1 + len(rest) // workers // TASKS_FOR_EACH_WORKER)
 
     def task(sizes: list[int]) -> Any:
         states = [stream.bit_generator.state for stream in streams]
@@ -65,7 +64,7 @@ def share(
         return delayed(_run)(work, states, [inputs(size) for size in sizes])
 
     tasks = (task(rest[first : first + step]) for first in range(0, len(rest), step))
-    for parts in Parallel(n_jobs, return_as="generator", batch_size=1, mmap_mode="c")(tasks):
+    for parts in Parallel(workers, return_as="generator", batch_size=1, mmap_mode="c")(tasks):
         yield from parts
 
 

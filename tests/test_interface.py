@@ -219,7 +219,7 @@ def test_what_is_not_a_fitted_model_is_refused(name):
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_bad_option_is_refused(name):
     for option in list(parameters(name))[1:]:
-        for value in ("nonsense", -1, np.nan, [[0.5], [1, 2]]):
+        for value in ("nonsense", 0 if option == "n_jobs" else -1, np.nan, [[0.5], [1, 2]]):
             with pytest.raises(gk.GofkitError, match=option.removesuffix("s")):
                 call(name, suitable_model(name), **{option: value})
 

@@ -19,7 +19,15 @@ from gofkit.checks.abilities import (
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, Model, RegressionModel
 from gofkit.models.fitting.resampling import evaluate, parametric_bootstrap, resample_counts
-from gofkit.options import Seed, check_choice, check_count, check_resamples, dimensions, generator
+from gofkit.options import (
+    Seed,
+    check_choice,
+    check_count,
+    check_jobs,
+    check_resamples,
+    dimensions,
+    generator,
+)
 from gofkit.results import Result, monte_carlo, tail_area
 from gofkit.workers import Uniforms
 
@@ -118,6 +126,7 @@ def bootstrap_pearson_test(
     check_choice("method", method, NAMES)
     check_count("n_draws", n_draws)
     check_resamples(n_resamples)
+    check_jobs(n_jobs)
     edges, rng = bin_edges(bins, model.nobs), generator(rng)
     notes = [*model.remarks, *cautions(model, method, edges)]
 

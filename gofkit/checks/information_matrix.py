@@ -24,7 +24,7 @@ from gofkit.checks.auxiliary import NEGLIGIBLE, centred_basis, products
 from gofkit.errors import GofkitError, NotApplicable
 from gofkit.models import Fits, RegressionModel
 from gofkit.models.fitting.resampling import parametric_bootstrap
-from gofkit.options import Seed, check_choice, check_resamples, generator
+from gofkit.options import Seed, check_choice, check_jobs, check_resamples, generator
 from gofkit.results import Result, tail_area
 
 __all__ = ["InformationMatrixResult", "information_matrix_test"]
@@ -110,6 +110,7 @@ def information_matrix_test(
     model = require(model, NAME, REQUIRES)
     check_choice("method", method, ["bootstrap", "classical", "regression"])
     check_resamples(n_resamples)
+    check_jobs(n_jobs)
     indicators, rng = Indicators.of(model), generator(rng)
     _check_enough_rows(model, indicators.count)
     df: int | tuple[int, int]

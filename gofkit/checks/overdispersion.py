@@ -14,7 +14,7 @@ from gofkit.models.fitting.closed_forms import make_regression
 from gofkit.models.fitting.parts import Part
 from gofkit.models.fitting.resampling import parametric_bootstrap
 from gofkit.models.fitting.solver import Problems, maximise
-from gofkit.options import Seed, check_choice, check_resamples, generator
+from gofkit.options import Seed, check_choice, check_jobs, check_resamples, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 __all__ = ["OverdispersionResult", "overdispersion_test"]
@@ -85,6 +85,7 @@ def overdispersion_test(
     model = require(model, "The overdispersion test", REQUIRES)
     check_choice("method", method, ["chi2", "bootstrap"])
     check_resamples(n_resamples)
+    check_jobs(n_jobs)
     rng = generator(rng)
     if model.nobs <= model.n_params:
         raise NotApplicable(

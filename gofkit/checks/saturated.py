@@ -5,7 +5,7 @@ import numpy as np
 from gofkit.errors import NotApplicable
 from gofkit.models import RegressionModel
 from gofkit.models.fitting.resampling import Statistic, parametric_bootstrap
-from gofkit.options import Seed, check_choice, check_resamples, generator
+from gofkit.options import Seed, check_choice, check_jobs, check_resamples, generator
 from gofkit.results import Result, monte_carlo, tail_area
 
 SMALLEST_EXPECTED_COUNT = 5
@@ -23,6 +23,7 @@ def compare_with_saturated(
     """Refer the statistic to its bootstrap distribution, or to chi-squared."""
     check_choice("method", method, ["bootstrap", "chi2"])
     check_resamples(n_resamples)
+    check_jobs(n_jobs)
     rng = generator(rng)
     df = model.nobs - model.n_params
     if df < 1:
