@@ -1,6 +1,9 @@
 """The remedies: cures put into words and code, and the advice that keeps the model as it is."""
 
 import warnings
+from contextlib import suppress
+
+import pandas as pd
 
 from gofkit.diagnosis.cures import Cure
 from gofkit.diagnosis.dependent_errors import DependentErrors
@@ -8,22 +11,18 @@ from gofkit.diagnosis.finding import Remedy
 from gofkit.diagnosis.hints import Hint
 from gofkit.diagnosis.specification import Specification
 from gofkit.display import lower_first
-from gofkit.errors import GofkitError, GofkitWarning
+from gofkit.errors import GofkitError
 from gofkit.models import AnyRegression, Model
 from gofkit.robust.huber import huber
 from gofkit.robust.inference import coefficient_table
 
 
-def robust_kind(model: Model) -> str | None:
-    """The best sandwich that this model allows: HC3 fails at a row of leverage 1."""
+def best_sandwich(model: Model) -> tuple[str, pd.DataFrame | None, list[warnings.WarningMessage]]:
+    """Its kind, table and warnings, all empty if there is none. HC3 fails at a leverage of 1."""
     for kind in ("HC3", "HC1"):
-        try:
-            with warnings.catch_warnings(action="ignore", category=GofkitWarning):
-                coefficient_table(model, kind=kind)
-        except GofkitError:
-            continue
-        return kind
-    return None
+        with suppress(GofkitError), warnings.catch_warnings(record=True, action="always") as caught:
+            return kind, coefficient_table(model, kind=kind), caught
+    return "", None, []
 
 
 def as_remedy(cure: Cure, earlier: list[Cure], look: str) -> Remedy:
@@ -34,7 +33,7 @@ def as_remedy(cure: Cure, earlier: list[Cure], look: str) -> Remedy:
     if changed is None or changed.fitted is None:
         return Remedy(advice, look)
     if cure.rows is not None:
-        kind = robust_kind(changed.fitted) or "classical"
+        kind = best_sandwich(changed.fitted)[0] or "classical"
         option = "" if kind == "HC3" else f', kind="{kind}"'
         code = f"{changed.code('without')}\ngk.coefficient_table(without{option})"
         return Remedy(advice, code, specification=changed)
@@ -52,8 +51,8 @@ class Adviser:
         self,
         model: AnyRegression,
         specification: Specification,
-        dependent_errors: DependentErrors | None = None,
-        hints: tuple[Hint, ...] = (),
+        dependent_errors: DependentErrors | None,
+        hints: tuple[Hint, ...],
     ) -> None:
         self.model, self.specification = model, specification
         self._dependent_errors, self._hints = dependent_errors, hints
@@ -68,7 +67,7 @@ class Adviser:
                 "allow for dependence."
             )
             return [Remedy(advice, self._hints[0].code)]
-        if (kind := robust_kind(self.model)) is None:
+        if not (kind := best_sandwich(self.model)[0]):
             return []
         advice = (
             "Keep the model, and use robust standard errors. They mend the coefficients' tests "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from gofkit.diagnosis.adviser import Adviser, robust_kind
+from gofkit.diagnosis.adviser import Adviser, best_sandwich
 from gofkit.diagnosis.aspects import ASPECTS
 from gofkit.diagnosis.causes import findings_of
 from gofkit.diagnosis.consequences import ROBUST, Change, change_by, compared
@@ -169,7 +169,7 @@ class Diagnosis(Outcome):
             if errors := self._dependent_errors:
                 kind, robust = errors.kind, errors.table()
             else:
-                kind = robust_kind(model) or ""
-                robust = coefficient_table(model, kind=kind) if kind else None
+                kind, robust, warned = best_sandwich(model)
+                caught += warned
         cautions = [str(each.message) for each in caught if each.category is GofkitWarning]
         return Estimates(classical, robust, kind, cautions)

@@ -41,7 +41,7 @@ def model_table(model: Any, *, cluster: Any = None, order: Any = None) -> pd.Dat
         own = not_none(groups=given.groups, times=given.timeline)
         labels |= {role: each.values.array for role, each in own.items()}
     response, *covariates = plain_names(model)
-    columns = {response: np.exp(model.response) if model.family.logs_response else model.response}
+    columns = {response: np.exp(model.response) if model.logs_response else model.response}
     columns |= dict(zip(covariates, model.design.matrix[:, model.design.covariates].T, strict=True))
     if (model.likelihood.trials != 1).any():
         columns["trials"] = model.likelihood.trials
@@ -97,7 +97,7 @@ def other_parts(model: RegressionModel) -> tuple[dict[str, str], dict[str, Array
 
 def plain_names(model: RegressionModel) -> list[str]:
     """The response and the covariates, as distinct identifiers."""
-    response = model.response_name[4:-1] if model.family.logs_response else model.response_name
+    response = model.response_name[4:-1] if model.logs_response else model.response_name
     names: list[str] = []
     for label in [response, *(model.design.columns[j] for j in model.design.covariates)]:
         name = re.sub(r"\W+", "_", label).strip("_")

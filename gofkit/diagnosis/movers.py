@@ -55,6 +55,5 @@ def _candidates(model: AnyRegression, steps: Array) -> tuple[Array, Array]:
     if not model.family.has_zero_part:
         leverage = weighted_fit(model).leverage
     steps = np.where(leverage < 1 - 1e-9, steps / (1 - leverage), -1)
-    units = np.argsort(-steps, kind="stable")
-    units = units[~pd.Index(model.rows.positions[units]).duplicated()][:REFITTED]
+    units = model.rows.largest_first(steps)[:REFITTED]
     return units, np.arange(model.nobs) != units[:, None]

@@ -213,6 +213,11 @@ class Model:
         return False
 
     @property
+    def logs_response(self) -> bool:
+        """Whether `response` holds the logarithms of what was given, as a lognormal's does."""
+        return self.independent is not None and self.independent.family.logs_response
+
+    @property
     def is_multivariate(self) -> bool:
         return self.family_name == MULTIVARIATE
 

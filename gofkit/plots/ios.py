@@ -5,10 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gofkit.checks.ios import IOSResult
-from gofkit.errors import label_text
 from gofkit.plots.null import beside_null
-from gofkit.plots.residual_panels import is_copy
-from gofkit.plots.style import BLUE, GREY, RED, as_text
+from gofkit.plots.residual_panels import is_copy, short
+from gofkit.plots.style import BLUE, GREY, RED
 from gofkit.results import draw
 
 MOST_STEMS = 2_000
@@ -38,7 +37,7 @@ def draw_contributions(
     ax.plot(places[largest], values[largest], "o", color=RED)
     for row in largest:
         ax.annotate(
-            as_text(label_text(labels[row])),
+            short(labels[row], 24),
             (places[row], values[row]),
             xytext=(0, 5),
             textcoords="offset points",

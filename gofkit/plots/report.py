@@ -12,7 +12,6 @@ from gofkit.arrays import Array
 from gofkit.checks.added_terms import AddedTermResult
 from gofkit.checks.zeros import ZerosResult
 from gofkit.diagnosis.finding import Finding, Sketch
-from gofkit.errors import label_text
 from gofkit.plots.dependence import autocorrelations, by_cluster, by_time, slopes
 from gofkit.plots.ios import draw_contributions
 from gofkit.plots.null import beside_null, draw_simulated
@@ -20,7 +19,6 @@ from gofkit.plots.style import BLUE, GREY, INK, RED, SKY, as_text, new_panels
 from gofkit.results import draw
 
 MOST_POINTS = 2_000
-LONGEST_LABEL = 24
 MOST_ROWS_BEHIND_MEANS = 300  # more would hide the trend, and squash it flat
 
 
@@ -83,8 +81,6 @@ def quantiles(ax: Axes, z: Array, ylabel: str = "quantile residual", label: str 
 
 
 def contributions(ax: Axes, values: Array, labels: pd.Index, n_params: int, unit: str) -> None:
-    if labels.dtype.kind not in "iu":
-        labels = pd.Index([_short(label_text(label)) for label in labels])
     named = int(np.clip(np.sum(values > values.max() / 10), 1, 3))  # labels near 0 would collide
     draw_contributions(ax, pd.Series(values, index=labels), n_params, named, unit)
     ax.set_title("")
@@ -132,10 +128,6 @@ def plot_zeros(result: ZerosResult, ax: Axes | None = None) -> Axes:
     ax = ax or beside_null(result)
     counts(ax, result.table["observed"].to_numpy(), result.table["expected"].to_numpy())
     return ax
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
 
 
 def _rows(ax: Axes, x: Array, y: Array, marked: Array | None) -> None:

@@ -26,10 +26,10 @@ from gofkit.results import Drawable
 from gofkit.robust import schemes
 from gofkit.robust.clusters import check_allows_dependence, cluster_codes, timeline
 from gofkit.robust.refit import as_least_squares
+from gofkit.workers import Uniforms
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-from gofkit.workers import Uniforms
 
 __all__ = ["Bootstrap", "bootstrap"]
 

@@ -8,4 +8,6 @@ columns, numbers  each column's type, and numbers as people write them
 typed/            the files of SPSS, Stata, SAS and R, and Parquet, which need none of those steps
 totals            a row of totals among the observations
 cells             what the steps share
+frames            a polars or Arrow table, or a dict of columns, as a pandas one
+rows              which of a table's rows a model uses, and lining other values up with them
 """

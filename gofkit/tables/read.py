@@ -9,7 +9,7 @@ from typing import IO, Any
 import pandas as pd
 
 from gofkit.errors import GofkitError, suggestion, warn
-from gofkit.options import check_choice, check_count, check_flag
+from gofkit.options import check_choice, check_count, check_flag, not_none
 from gofkit.tables import text, workbook
 from gofkit.tables.cells import MEGABYTE, MOST_BYTES, Grid
 from gofkit.tables.columns import typed_table
@@ -102,10 +102,9 @@ def read_table(
     name, content = _contents(file)
     options: dict[str, Any] = {"sheet": sheet, "header": header, "separator": separator}
     options |= {"decimal": decimal, "encoding": encoding}
-    given = {option: value for option, value in options.items() if value is not None}
     try:
         if isinstance(content, bytes) and (kind := formats.recognise(content)):
-            stored = formats.read(kind, content, given)
+            stored = formats.read(kind, content, not_none(**options))
             table, labels = as_table(stored, codes, value_labels), stored.row_names
             numbers = list(range(1, len(table) + 1))
         else:

@@ -72,6 +72,11 @@ class Rows:
         """Name, by their labels, the model's rows that are flagged."""
         return name_rows(self.table.index[np.unique(self.positions[flagged])])
 
+    def largest_first(self, values: Array) -> Array:
+        """The model's rows in order of these values. A row with a frequency comes only once."""
+        order = np.argsort(-values, kind="stable")
+        return order[~pd.Index(self.positions[order]).duplicated()]
+
     def values(self, given: Any, option: str) -> pd.Series:
         """One value for each row of the model, from a column's name, a Series or an array.
 

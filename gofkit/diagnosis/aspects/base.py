@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from gofkit.arrays import Array
@@ -58,9 +57,7 @@ class Aspect(ABC):
 
 def most_responsible(model: Model, blame: Array) -> tuple[Array, pd.DataFrame]:
     """The positions of the rows with the most blame, and a table of them."""
-    # With frequencies a row of the table is several of the model, and is named once.
-    worst = np.argsort(-blame, kind="stable")
-    worst = worst[~pd.Index(model.rows.positions[worst]).duplicated()][:ROWS_NAMED]
+    worst = model.rows.largest_first(blame)[:ROWS_NAMED]
     worst = worst[blame[worst] > 0]
     table = pd.DataFrame(index=model.index[worst])
     if not model.rows.table.index.is_unique:

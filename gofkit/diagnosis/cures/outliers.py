@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from gofkit.arrays import Array
 from gofkit.checks.ios import IOS, unit_of
@@ -29,8 +28,7 @@ def cures(case: Case) -> Iterator[Cure]:
         yield from _without(case, rows, name_rows(model.units[[worst]], "cluster"), 1)
         return
     places = model.rows.positions  # with frequencies, the copies of a row share one place
-    worst_first = np.argsort(-shares, kind="stable")
-    worst_first = worst_first[~pd.Index(places[worst_first]).duplicated()]
+    worst_first = model.rows.largest_first(shares)
     best: Cure | None = None
     for count in range(1, int(np.clip(model.nobs // ROWS_FOR_EACH, 1, MOST_ROWS)) + 1):
         rows = np.flatnonzero(np.isin(places, places[worst_first[:count]]))
@@ -73,6 +71,6 @@ def _without(case: Case, rows: Array, named: str, count: int) -> Iterator[Cure]:
 def _typical(rest: Model, model: Model, rows: Array) -> float:
     """A row's log-likelihood. A lognormal's has -log(y) in it, which no cure can change."""
     typical = rest.loglik / rest.nobs
-    if rest.independent and rest.independent.family.logs_response:
+    if rest.logs_response:
         return float(typical + rest.response.mean() - model.response[rows].mean())
     return typical

@@ -42,8 +42,7 @@ def is_discrete(model: Model) -> bool:
 
 def _as_given(model: Model) -> Array:
     """A lognormal's likelihood is of y already."""
-    is_logged = model.independent is not None and model.independent.family.logs_response
-    return np.exp(model.response) if is_logged else model.response
+    return np.exp(model.response) if model.logs_response else model.response
 
 
 def _response_code(model: Model) -> Code:
