@@ -8,7 +8,9 @@ import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +18,7 @@ import pytest
 import gofkit as gk
 from gofkit.cli import main
 from gofkit.course import serve
+from gofkit.models.fitting import resampling
 from gofkit.studies import Scenario, reproduction
 from gofkit.studies.published import SLICE, Cell, Study
 
@@ -24,7 +27,11 @@ QUICK = ["--resamples", "99", "--seed", "1"]
 
 
 @pytest.fixture
-def gofkit(capsys):
+def gofkit(capsys, monkeypatch):
+    # Set first, so that whatever a command puts there is undone afterwards.
+    monkeypatch.setenv("PYTHONWARNINGS", "")
+    monkeypatch.delenv("PYTHONWARNINGS")
+
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped:
             main(list(arguments))
@@ -73,6 +80,25 @@ def test_check_prints_what_python_gives(gofkit, counts, options):
     assert os.listdir() == ["counts.csv"]
 
 
+def test_check_with_workers_prints_the_same_report(gofkit, monkeypatch):
+    monkeypatch.setattr(resampling, "share", shared := Mock(wraps=resampling.share))
+    command = ["check", "counts.csv", "days ~ `dose mg`", "--seed", "1"]
+    alone = gofkit(*command)
+    assert not shared.called and "PYTHONWARNINGS" not in os.environ
+    with joblib.parallel_config("threading"):  # which start at once
+        together = gofkit(*command, "--jobs", "2")
+    assert (together.status, together.out) == (0, alone.out)
+    *_, blocks, _, n_jobs = shared.call_args_list[0].args
+    assert len(blocks) > 1 and n_jobs == 2
+    assert os.environ["PYTHONWARNINGS"] == "ignore:resource_tracker"
+
+
+def test_ctrl_c_stops_check_with_status_130_and_no_report(gofkit, monkeypatch):
+    monkeypatch.setattr(resampling, "replicate", Mock(side_effect=KeyboardInterrupt))
+    done = gofkit("check", "counts.csv", "Fälle ~ days", "-o", "r.json")
+    assert (done.status, done.out, os.listdir()) == (130, "", ["counts.csv"])
+
+
 def test_mend_prints_its_path_and_reports_on_the_last_model(gofkit):
     model = ["Fälle ~ `dose mg`", "--family", "poisson", "--exposure", "days"]
     done = gofkit("check", "counts.csv", *model, *QUICK, "--mend", "-o", "r.json")
@@ -118,6 +144,8 @@ def test_the_reading_options_reach_the_file_and_the_reports_code(gofkit, counts,
         (["check", "counts.csv", "?", "-o", "report.pdf"], ".html, .docx, .md or .json"),
         (["check", "counts.csv", "?", "-o", "nowhere/report.html"], "no folder 'nowhere'"),
         (["check", "counts.csv", "?", "-o", "./counts.csv"], "would overwrite your data"),
+        (["check", "counts.csv", "?", "--jobs", "0"], "--jobs must be a number of workers, or -1"),
+        (["check", "counts.csv", "?", "--jobs", "-2"], "--jobs must be"),
         (["lecture", "--port", "70000"], "at most 65535"),
         (["notebooks", "counts.csv"], "Cannot copy the notebooks"),
         (["reproduce", "presnel_boos"], "Did you mean 'presnell_boos'?"),
@@ -197,7 +225,6 @@ def test_reproduce_stops_and_carries_on(gofkit, monkeypatch):
     options = {"n_simulations": 40, "published": {"p": 0.05}}
     cells = [Cell(Scenario("toy", draw), {"p": lambda u: u}, n=n, **options) for n in (1, 2)]
     monkeypatch.setattr(reproduction, "find_studies", lambda _: [Study("toy", "A toy", cells)])
-    monkeypatch.setenv("PYTHONWARNINGS", "")
     stopped = gofkit("reproduce", "--folder", "mine", "--jobs", "1")
     assert stopped.status == 130 and "the same command carries on" in stopped.err
     finished = gofkit("reproduce", "--folder", "mine", "--jobs", "1")

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import gofkit as gk
-from gofkit.cli.options import option
+from gofkit.cli.options import Jobs, option
 from gofkit.console import say
 from gofkit.errors import GofkitError, suggestion
 from gofkit.writing import can_write_in
@@ -39,7 +39,7 @@ def check(
     ] = False,
     seed: Annotated[int | None, option("N", "Gives the same p-values every time.", min=0)] = None,
     resamples: Annotated[int, option("N", "How many data sets to simulate.", min=39)] = 999,
-    jobs: Annotated[int, option("N", "Worker processes; -1 for one on each core.")] = 1,
+    jobs: Jobs = 1,
     output: Annotated[
         Path | None,
         option("PATH", "Write the report: .html, .docx, .md or .json.", "-o", "--output"),

@@ -9,9 +9,8 @@ from typing import Annotated
 import typer
 
 import gofkit as gk
-from gofkit.cli.options import INTERRUPTED, option
+from gofkit.cli.options import Jobs, option
 from gofkit.console import say
-from gofkit.errors import GofkitError
 
 
 def reproduce(
@@ -19,7 +18,7 @@ def reproduce(
         str | None, typer.Argument(metavar="[STUDY]", help="A study or a source. Default: all.")
     ] = None,
     folder: Annotated[Path, option("DIR", "Where the results go.")] = Path("gofkit_results"),
-    jobs: Annotated[int, option("N", "Worker processes; -1 for one on each core.")] = -1,
+    jobs: Jobs = -1,
     only_list: Annotated[bool, typer.Option("--list", help="List the studies, and stop.")] = False,
 ) -> None:
     """Rerun the papers' simulations and worked examples.
@@ -29,16 +28,12 @@ def reproduce(
     if only_list:
         list_studies(study)
         return
-    if jobs == 0 or jobs < -1:
-        raise GofkitError(f"--jobs must be a number of workers, or -1 for all cores, not {jobs}.")
     folder = Path(os.path.expanduser(folder))
-    # After Ctrl-C, a process of Python's own would complain of the locks that the workers held.
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     try:
         results = gk.studies.reproduce(study, folder=folder, n_jobs=jobs)
     except KeyboardInterrupt:
         say(f"Stopped. Finished cells are in {folder}; the same command carries on.", error=True)
-        raise typer.Exit(INTERRUPTED) from None
+        raise  # Typer exits with 130, as it does for every command
     for name, rows in results.groupby("study", sort=False):
         verdicts = rows.loc[rows["verdict"] != "", "verdict"].value_counts()
         counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
