@@ -57,10 +57,11 @@ def read_stamp(path: Path) -> dict[str, Any]:
         return {}
 
 
-def notebooks_in(folder: Path) -> list[Path]:
-    """Those in the folder and its own subfolders: as deep as a copy is ever put."""
+def notebooks_in(folder: Path) -> list[str]:
+    """The paths from this folder of those in it and its own subfolders: as deep as a copy goes."""
     found = sorted([*folder.glob("*.ipynb"), *folder.glob("*/*.ipynb")])
-    return [path for path in found if not path.relative_to(folder).parts[0].startswith(".")]
+    names = (path.relative_to(folder).as_posix() for path in found)
+    return [name for name in names if not name.startswith(".")]
 
 
 def write_copies(folder: Path, copies: Mapping[str, NotebookNode], *, force: bool) -> list[Path]:

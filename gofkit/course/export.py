@@ -1,6 +1,7 @@
 """Copy the book's notebooks out, under the book's own names."""
 
 import os
+from collections.abc import Container
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -52,9 +53,12 @@ def copy_notebooks(
     return write_copies(Path(folder).expanduser(), as_in_the_book(student=student), force=force)
 
 
-def as_in_the_book(*, student: bool, parts: tuple[str, ...] = PARTS) -> dict[str, NotebookNode]:
+def as_in_the_book(
+    *, student: bool, parts: tuple[str, ...] = PARTS, present: Container[str] = ()
+) -> dict[str, NotebookNode]:
+    """The copies by their paths. Pages that are `present` already are linked to, and not made."""
     book = sources.book_folder()
     paths = [path for part in parts for path in sorted((book / part).glob("*.ipynb"))]
     pages = [path.relative_to(book).as_posix() for path in paths]
     links = {page: f"../{page}" for page in pages}
-    return {page: edition(page, links, student=student) for page in pages}
+    return {page: edition(page, links, student=student) for page in pages if page not in present}

@@ -164,8 +164,7 @@ def _check_the_rest(
     folder: Path, copies: Mapping[str, NotebookNode], *, student: bool, course: str
 ) -> None:
     """What stays in the folder must not give solutions away, or set other data."""
-    names = (path.relative_to(folder).as_posix() for path in notebooks_in(folder))
-    rest = {name: read_stamp(folder / name) for name in names if name not in copies}
+    rest = {name: read_stamp(folder / name) for name in notebooks_in(folder) if name not in copies}
     if student and (solved := [name for name in rest if rest[name].get("solutions")]):
         raise GofkitError(
             f"Nothing was copied, because {folder} has notebooks with solutions: "

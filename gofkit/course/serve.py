@@ -131,7 +131,8 @@ def _add_missing_notebooks(folder: Path, *, student: bool = False) -> None:
             f"{folder} is among Python's installed packages, where an upgrade would wipe out your "
             "work. Choose another folder."
         )
-    stamps = [read_stamp(path) for path in notebooks_in(folder)]
+    present = notebooks_in(folder)
+    stamps = [read_stamp(folder / name) for name in present]
     if any(stamp.get("student") or stamp.get("handout") for stamp in stamps):
         return
     if student and any(stamp.get("solutions") for stamp in stamps):
@@ -139,7 +140,10 @@ def _add_missing_notebooks(folder: Path, *, student: bool = False) -> None:
             f"{folder} already has notebooks with their solutions. Name a new folder, as in: "
             "gofkit lab my-course --student"
         )
-    copies = numbered(student=True) if student else as_in_the_book(student=False, parts=EVERY_PART)
+    if student:
+        copies = numbered(student=True)
+    else:
+        copies = as_in_the_book(student=False, parts=EVERY_PART, present=present)
     missing = {name: each for name, each in copies.items() if not (folder / name).exists()}
     try:
         (folder / "widgets").mkdir(parents=True, exist_ok=True)

@@ -95,7 +95,10 @@ def test_the_book_itself_is_never_overwritten(small_book):
 
 def test_nor_is_it_overwritten_through_a_link(small_book, tmp_path):
     (tmp_path / "out").mkdir()
-    (tmp_path / "out/chapters").symlink_to(small_book / "chapters")
+    try:
+        (tmp_path / "out/chapters").symlink_to(small_book / "chapters", target_is_directory=True)
+    except OSError:
+        pytest.skip("this account may not make links: on Windows, turn on Developer Mode")
     before = contents(small_book)
     with pytest.raises(GofkitError, match="own notebooks"):
         copy_notebooks(tmp_path / "out", student=True, force=True)

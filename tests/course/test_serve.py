@@ -2,11 +2,12 @@
 
 import sysconfig
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import gofkit as gk
-from gofkit.course import serve
+from gofkit.course import export, serve
 from gofkit.course.sources import PACKAGE
 
 
@@ -34,6 +35,17 @@ def test_lab_keeps_changes_and_restores_what_is_missing(tmp_path):
     serve._add_missing_notebooks(tmp_path)
     assert notebook.read_bytes() == original
     assert {copy.read_text() for copy in copies if copy != notebook} == {"mine"}
+
+
+def test_lab_makes_only_the_missing_copy_with_its_links_as_before(tmp_path, monkeypatch):
+    serve._add_missing_notebooks(tmp_path)
+    notebook = tmp_path / "chapters" / "sandwiches.ipynb"
+    original = notebook.read_bytes()
+    assert b"](../chapters/" in original
+    notebook.unlink()
+    monkeypatch.setattr(export, "edition", made := Mock(wraps=export.edition))
+    serve._add_missing_notebooks(tmp_path)
+    assert (made.call_count, notebook.read_bytes()) == (1, original)
 
 
 @pytest.mark.parametrize("library", [PACKAGE, Path(sysconfig.get_path("purelib"))])
