@@ -102,3 +102,8 @@ class Scenario:
         if self.strength is not None:
             arguments.append(self.strength)
         return self.draw(*arguments)
+
+
+def check_positive(what: str, strength: float) -> None:
+    if not strength > 0:
+        raise GofkitError(f"{what} must be positive, not {strength}.")

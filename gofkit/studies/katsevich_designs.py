@@ -19,7 +19,7 @@ from gofkit.models import RegressionModel
 from gofkit.models.families import find_family
 from gofkit.models.fitting.from_design import fit_design
 from gofkit.models.formulas.terms import Columns
-from gofkit.studies.design import Scenario
+from gofkit.studies.design import Scenario, check_positive
 from gofkit.tables.rows import Rows
 
 INTERCEPT, SLOPE = 2.0, 0.5
@@ -48,8 +48,7 @@ def skewed(x: Array, size: int, rng: np.random.Generator, skewness: float) -> Ar
 
 def fanned(x: Array, size: int, rng: np.random.Generator, ratio: float) -> Array:
     """The standard deviation is linear in x, and the mean variance is 1."""
-    if ratio <= 0:
-        raise GofkitError(f"A ratio of standard deviations must be positive, not {ratio}.")
+    check_positive("A ratio of standard deviations", ratio)
     spread = 1 + (ratio - 1) * x / 10
     return rng.standard_normal((size, len(x))) * spread / np.sqrt(np.mean(spread**2))
 

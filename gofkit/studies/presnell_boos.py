@@ -14,6 +14,7 @@ from gofkit.arrays import Array
 from gofkit.checks.edf import edf_test
 from gofkit.checks.ios import exact_contributions, ios_test
 from gofkit.checks.pearson import pearson
+from gofkit.errors import GofkitError
 from gofkit.models import Fits, RegressionModel, as_regression, fit
 from gofkit.models.fitting.from_design import fit_arrays
 from gofkit.models.fitting.resampling import parametric_bootstrap
@@ -54,6 +55,8 @@ def free_throws(
     n: int, rng: np.random.Generator, strength: float, *, mean: float = SHOOTING_AVERAGE
 ) -> RegressionModel:
     """The strength is 1 / (alpha + beta + 1), for the beta from which each game's chance comes."""
+    if strength >= 1:
+        raise GofkitError(f"The correlation of two throws must be below 1, not {strength}.")
     chances = np.full(n, mean)
     if strength > 0:
         total = 1 / strength - 1

@@ -68,7 +68,7 @@ def reproduce(
     >>> import gofkit as gk
     >>> gk.studies.reproduce("yin_ma", folder="my_results", n_jobs=-1)  # doctest: +SKIP
     """
-    run_studies(find_studies(study), Path(folder), n_jobs)
+    run_studies(find_studies(study), Path(folder).expanduser(), n_jobs)
     return stored(study, folder=folder)
 
 
@@ -133,7 +133,7 @@ def stored(
     >>> table["published"].tolist()
     [0.049, 0.049, 0.982, 0.991, 0.478, 0.478]
     """
-    home = PACKAGED if folder is None else Path(folder)
+    home = PACKAGED if folder is None else Path(folder).expanduser()
     paths = [(one, home / f"{one.name}.csv") for one in find_studies(study)]
     rows = [row for one, path in paths if path.exists() for row in compared(one, read_cells(path))]
     if not rows:

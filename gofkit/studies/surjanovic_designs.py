@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 
 from gofkit.arrays import Array
-from gofkit.errors import GofkitError
 from gofkit.models import RegressionModel, fit_arrays
 from gofkit.models.families.links import LINKS
 from gofkit.options import check_count
-from gofkit.studies.design import Scenario
+from gofkit.studies.design import Scenario, check_positive
 
 Covariates = Callable[[int, np.random.Generator], Array]
 
@@ -48,7 +47,7 @@ def counts(
 
 def quadratic(n: int, rng: np.random.Generator, strength: float) -> RegressionModel:
     """The mean is J, 5 and 8 at x = -3, 0 and 3."""
-    _require_positive(strength)
+    check_positive("The strength J", strength)
     x = rng.uniform(-3, 3, n)
     slope, bend = np.log(8 / strength) / 6, np.log(8 * strength / 25) / 18
     return fit_arrays(rng.poisson(5 * np.exp(slope * x + bend * x**2)), x, family="poisson")
@@ -59,7 +58,7 @@ def overdispersed(n: int, rng: np.random.Generator, strength: float) -> Regressi
     x = rng.uniform(-3, 3, n)
     mean = np.exp(1.61 + 0.157 * x)
     if strength != 0:
-        _require_positive(strength)
+        check_positive("The strength J", strength)
         mean *= rng.gamma(1 / strength, strength, n)
     return fit_arrays(rng.poisson(mean), x, family="poisson")
 
@@ -69,7 +68,7 @@ def interaction(n: int, rng: np.random.Generator, strength: float) -> Regression
 
     This follows the words of section 7.1. Table 8 prints log(J/5) where they imply log(J/7).
     """
-    _require_positive(strength)
+    check_positive("The strength J", strength)
     x, b = rng.uniform(-3, 3, n), rng.binomial(1, 0.5, n)
     mean = 5 * (np.where(b, strength, 7) / 5) ** ((x + 3) / 6)
     return fit_arrays(rng.poisson(mean), np.column_stack([x, b]), family="poisson")
@@ -81,11 +80,6 @@ def large_model(n: int, rng: np.random.Generator, strength: float) -> Regression
     x = rng.standard_normal((n, int(strength) - 1))
     y = rng.poisson(np.exp(1.67 + np.sqrt(0.0717 / (strength - 1)) * x.sum(axis=1)))
     return fit_arrays(y, x, family="poisson")
-
-
-def _require_positive(strength: float) -> None:
-    if not strength > 0:
-        raise GofkitError(f"The strength J must be positive, not {strength}.")
 
 
 NULL_SETTINGS = {

@@ -7,7 +7,7 @@ from scipy import special
 
 from gofkit.arrays import Array
 from gofkit.models import RegressionModel, fit_arrays
-from gofkit.studies.design import Scenario
+from gofkit.studies.design import Scenario, check_positive
 
 Rng = np.random.Generator
 
@@ -27,6 +27,7 @@ def linear(n: int, rng: Rng, curvature: float = 0) -> RegressionModel:
 
 
 def t_errors(n: int, rng: Rng, df: float) -> RegressionModel:
+    check_positive("The degrees of freedom", df)
     eta, covariates = predictor(rng.normal(size=n), rng)
     return fit_arrays(eta + rng.standard_t(df, n), covariates)
 
@@ -37,6 +38,7 @@ def poisson(n: int, rng: Rng, curvature: float = 0) -> RegressionModel:
 
 
 def negative_binomial(n: int, rng: Rng, r: float) -> RegressionModel:
+    check_positive("The shape r", r)
     eta, covariates = predictor(rng.normal(size=n), rng)
     return fit_arrays(rng.negative_binomial(r, r / (r + np.exp(eta))), covariates, family="poisson")
 

@@ -118,6 +118,15 @@ def test_a_missing_download_does_not_stop_the_rest(toy, tmp_path):
     assert table["cell"].nunique() == 4
 
 
+def test_a_folder_may_be_named_from_home(toy, tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    table = gk.studies.reproduce(folder="~/mine")
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]
+    assert table.equals(gk.studies.stored(folder="~/mine"))
+
+
 def test_bad_names_and_folders_are_named(tmp_path):
     with pytest.raises(gk.GofkitError, match="Did you mean 'presnell_boos_table3'"):
         gk.studies.reproduce("presnel_boos_table3", folder=tmp_path)

@@ -91,3 +91,17 @@ def test_a_named_scenario_is_described_and_draws_its_size(name):
     assert scenario.description.endswith(".")
     assert scenario.model_is_true in (True, False)
     assert scenario.sample(rng=1).nobs == scenario.n
+
+
+@pytest.mark.parametrize(
+    ("name", "strength", "message"),
+    [
+        ("presnell_boos_free_throws", 1, "correlation of two throws must be below 1"),
+        ("surjanovic_quadratic", 0, "J must be positive"),
+        ("yin_ma_linear_t", 0, "degrees of freedom must be positive"),
+        ("yin_ma_negative_binomial", -1, "shape r must be positive"),
+    ],
+)
+def test_a_strength_that_cannot_be_drawn_is_explained(name, strength, message):
+    with pytest.raises(gk.GofkitError, match=message):
+        gk.studies.scenario(name, strength=strength).sample(rng=1)
