@@ -1,5 +1,6 @@
 """Did it matter? The estimates and their intervals, before and after a cure."""
 
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -78,7 +79,8 @@ def _contrasts(model: Any) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
     found = {}
     for name in (each for each in table.columns if each in model.design.encoding.columns_used):
         values = model.rows.values(name, "an effect")
-        is_factor = any(term.startswith(f"C({name}") for term in model.design.terms)
+        as_factor = re.compile(rf"\b(C|factor|ordered|relevel)\(`?{re.escape(name)}`?[,)]")
+        is_factor = any(map(as_factor.search, model.design.terms))
         if values.dtype.kind in "iuf" and not is_factor:
             low, high = values.quantile([0.25, 0.75], interpolation="nearest")
             if low == high:  # most rows have one value, so set a typical other one against it

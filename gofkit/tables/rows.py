@@ -24,7 +24,6 @@ class Rows:
     frequencies: Array | None = None  # how many rows of the model each used row stands for
     why_no_columns: str = FROM_ARRAYS
     caution: str | None = None  # a warning, for values that may no longer line up with the rows
-    may_be_subset: bool = False  # whether the user's own table may hold other rows too
 
     @classmethod
     def numbered(cls, n: int) -> "Rows":

@@ -240,7 +240,6 @@ def test_an_array_from_a_sorted_table_earns_a_warning(table):
 def test_a_subset_is_the_models_whole_table(table):
     rows = as_model(smf.ols("y ~ x", table, subset=table["g"] != "b").fit()).rows
     assert rows.table.equals(table[table["g"] != "b"])
-    assert rows.may_be_subset
     assert list(rows.dropped) == [103]
 
 

@@ -102,6 +102,14 @@ def test_otherwise_average_effects_are_compared(table):
     np.testing.assert_allclose(ours.to_numpy(), wanted.conf_int()[0], atol=1e-5)
 
 
+@pytest.mark.parametrize("term", ["C(z2)", "factor(z2)", "C(`z 2`)"])
+def test_numbers_used_as_a_factor_are_told_from_a_covariate_of_like_name(table, term):
+    table = table.assign(**dict.fromkeys(["z2", "z 2"], np.arange(len(table)) % 3))
+    change = gk.check(gk.fit(f"curved ~ x + z + {term}", table), n_resamples=99, rng=1).change
+    names = [label.split(":")[0].replace(" ", "") for label in change.table.index]
+    assert sorted(names) == ["x", "z", "z2", "z2"]
+
+
 def test_a_transformed_response_s_effects_are_turned_back(table):
     change = gk.check(gk.fit("logged ~ x", table), n_resamples=99, rng=1).change
     ends = table.x.quantile([0.25, 0.75], interpolation="nearest")

@@ -36,7 +36,7 @@ def rows_of(source: Any) -> Rows:
     rows = _in_fitted_order(table, bare)
     if rows is None or not gives_same_numbers(source, rows.table):
         return replace(bare, why_no_columns=CHANGED, caution=IN_FITTED_ORDER)
-    return replace(rows, may_be_subset=True)  # subset= leaves no trace but the smaller table
+    return rows
 
 
 def _in_fitted_order(table: pd.DataFrame, fitted: Rows) -> Rows | None:
