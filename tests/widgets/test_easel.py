@@ -80,6 +80,7 @@ def restyled(figure):
     right.bar(["a", "b"], [1, 2])
     right.get_xticklabels()[0].set(rotation=90, weight="bold")
     right.invert_yaxis()
+    right.locator_params("y", nbins=2)
     figure.colorbar(right.imshow([[1, 2]]))
     figure.suptitle("Restyled")
     figure.subplots_adjust(left=0.3)
