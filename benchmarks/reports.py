@@ -4,6 +4,7 @@ Words after the command choose the rows whose names hold them, and leave the pag
 Runs on Linux and macOS.
 """
 
+import math
 import sys
 import time
 import warnings
@@ -70,13 +71,14 @@ def many_trials(n: int) -> gk.Model:
     return gk.fit(STAR98, data, family="beta_binomial", trials=data.NABOVE + data.NBELOW)
 
 
-def own_likelihood(n: int) -> gk.Model:
+def own_likelihood(n: int, *, broadcasts: bool = True) -> gk.Model:
     """A beta regression with eleven coefficients, written with scipy.stats as a user would."""
     rng = np.random.default_rng(1)
     x = np.column_stack([np.eye(10)[np.arange(n) % 10], rng.normal(size=n)])
 
     def shapes(theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        mean, phi = special.expit(x @ theta[:-1]), np.exp(theta[-1])
+        mean = special.expit(x @ theta[:-1])
+        phi = np.exp(theta[-1]) if broadcasts else math.exp(theta[-1])
         return mean * phi, (1 - mean) * phi
 
     truth = np.array([*rng.normal(-1.5, 0.5, 10), 0.7, 6])
@@ -102,6 +104,11 @@ TASKS: dict[str, tuple[Make, int, Work]] = {
     "`check`, Poisson, a factor of 300 levels": (many_levels, 3_000, gk.check),
     "`check`, beta-binomial, 21 coefficients, up to 38,852 trials": (many_trials, 303, gk.check),
     "`check`, `custom_model` of 12 parameters": (own_likelihood, 32, gk.check),
+    "`check`, `custom_model`, the same with a density that does not broadcast": (
+        partial(own_likelihood, broadcasts=False),
+        32,
+        gk.check,
+    ),
     "Exact IOS, Poisson, five covariates, 999 resamples": (
         POISSON,
         100_000,

@@ -1,9 +1,9 @@
-"""With many rows, a beta-binomial's responses are drawn from a table of its cdf."""
+"""What only a long run of simulations meets: a table of the cdf to draw from, and rare samples."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import gofkit as gk
 
@@ -29,3 +29,13 @@ def test_each_kind_of_row_has_scipys_distribution(model, kind):
 def test_the_draws_do_not_depend_on_the_blocks(model):
     first, second = (model.likelihood.sampler(model.theta, np.random.default_rng(2)) for _ in "ab")
     np.testing.assert_array_equal(first(3), np.vstack([second(1), second(2)]))
+
+
+def test_a_precise_beta_regression_of_few_rows_can_always_be_refitted():
+    """A wild Newton step must not end where the density is rounding error."""
+    rng, level = np.random.default_rng(1), np.arange(32) % 10
+    x = rng.normal(size=32)
+    mean = special.expit(rng.normal(-1.5, 0.5, 10)[level] + 0.7 * x)
+    data = {"y": rng.beta(400 * mean, 400 * (1 - mean)), "x": x, "level": level}
+    beta = gk.fit("y ~ x + C(level)", data, family="beta")
+    assert beta.refit(beta.simulate(3000, rng=2)).converged.all()

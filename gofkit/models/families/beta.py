@@ -10,6 +10,8 @@ from gofkit.models.families.gamma import log_minus_digamma
 from gofkit.models.families.parameter import Parameter
 from gofkit.models.families.supports import SUPPORTS
 
+LARGEST_PHI = 1e15  # beyond it the density is all rounding error, which could pass for a peak
+
 
 class Beta(Family):
     """The variance is mean (1 - mean) / (1 + phi), as in Ferrari and Cribari-Neto (2004)."""
@@ -29,7 +31,8 @@ class Beta(Family):
 
     def log_kernel(self, y: Array, at: Predictors) -> Array:
         a, b = self.shapes(at)
-        return (a - 1) * np.log(y) + (b - 1) * np.log1p(-y) - special.betaln(a, b)
+        found = (a - 1) * np.log(y) + (b - 1) * np.log1p(-y) - special.betaln(a, b)
+        return np.where(a + b < LARGEST_PHI, found, -np.inf)
 
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         (a, b), phi = self.shapes(at), np.exp(at.dispersion)
