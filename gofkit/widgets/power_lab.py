@@ -218,7 +218,7 @@ dashboard = Dashboard(
         Choice("third", "Third test", OPTIONAL_TESTS, default="Breusch-Pagan"),
         Slider("n", "Rows, n", SIZES, default=100, active=has_sizes),
         Slider("position", "Strength", POSITIONS, default=4, active=has_strengths, reading=reading),
-        Slider("n_simulations", "Data sets", [20, 50, 200, 500, 1000, 10_000], default=200),
+        Slider("n_simulations", "Data sets", [20, 50, 200, 1000, 10_000], default=200),
         Toggle("against_n", "Curve against n", active=lambda v: has_sizes(v) and has_strengths(v)),
     ],
     presets=[
@@ -229,7 +229,7 @@ dashboard = Dashboard(
             first="Bootstrap Pearson",
             second="Plug-in Pearson",
             third=None,
-            n_simulations=500,
+            n_simulations=1000,
         ),
         Preset("A curved mean", "The test that is aimed at the flaw finds it first."),
         Preset(
