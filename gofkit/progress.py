@@ -1,20 +1,42 @@
 """One progress bar for all long work."""
 
 import os
+import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 SECONDS_BEFORE_SHOWING = 2.0
 
 
-def progress_bar(total: int, description: str, *, show: bool = True) -> Any:
-    """A tqdm bar that appears only if the work takes a while. GOFKIT_PROGRESS=0 hides it."""
-    with warnings.catch_warnings():
-        # In a notebook without ipywidgets tqdm complains, and then draws a good text bar.
-        warnings.simplefilter("ignore")
-        from tqdm.auto import tqdm
+class Progress:
+    """It makes its bar only when that is due: in a notebook even a hidden one is eleven widgets."""
 
-    hidden = not show or os.environ.get("GOFKIT_PROGRESS") == "0"
-    return tqdm(
-        total=total, desc=description, delay=SECONDS_BEFORE_SHOWING, leave=False, disable=hidden
-    )
+    def __init__(self, total: int, description: str) -> None:
+        self.total, self.description, self.done = total, description, 0
+        self.due = time.monotonic() + SECONDS_BEFORE_SHOWING
+        self.bar: Any = None
+
+    def update(self, count: int = 1) -> None:
+        self.done += count
+        if self.bar is not None:
+            self.bar.update(count)
+        elif time.monotonic() >= self.due and os.environ.get("GOFKIT_PROGRESS") != "0":
+            with warnings.catch_warnings():
+                # In a notebook without ipywidgets tqdm complains, and then draws a good text bar.
+                warnings.simplefilter("ignore")
+                from tqdm.auto import tqdm
+
+            self.bar = tqdm(total=self.total, initial=self.done, desc=self.description, leave=False)
+
+
+@contextmanager
+def progress_bar(total: int, description: str) -> Iterator[Progress]:
+    """A bar that appears only if the work takes a while. GOFKIT_PROGRESS=0 hides it."""
+    progress = Progress(total, description)
+    try:
+        yield progress
+    finally:
+        if progress.bar is not None:
+            progress.bar.close()

@@ -9,6 +9,7 @@ from typing import Any
 
 from tornado.web import HTTPError, RequestHandler
 from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
 
 from gofkit import widgets
 from gofkit.course.serve import LARGEST_UPLOAD
@@ -53,6 +54,13 @@ class ThumbnailHandler(RequestHandler):
         self.write(await asyncio.wrap_future(PAINTER.submit(thumbnail, name)))
 
 
+class DashboardHandler(TornadoVoilaHandler):
+    async def prepare(self) -> None:
+        """A page that closes asks for its kernel to be stopped, and is refused without a token."""
+        await super().prepare()
+        _ = self.xsrf_token  # reading it sets the cookie
+
+
 class Gallery(Voila):
     def init_settings(self) -> dict[str, Any]:
         return {
@@ -63,7 +71,11 @@ class Gallery(Voila):
 
     def init_handlers(self) -> list[Any]:
         ours = [("/", GalleryHandler), (r"/thumbnails/(\w+)\.png", ThumbnailHandler)]
-        return [*ours, *super().init_handlers()]
+        voilas = [
+            (path, DashboardHandler if handler is TornadoVoilaHandler else handler, *options)
+            for path, handler, *options in super().init_handlers()
+        ]
+        return [*ours, *voilas]
 
 
 if __name__ == "__main__":

@@ -106,9 +106,9 @@ def simulate(
     chunks = [range(n_simulations)[first : first + step] for first in range(0, n_simulations, step)]
     jobs = [(one, size, chunk) for one in designs for size in sizes for chunk in chunks]
     rows: list[tuple[Any, ...]] = []
-    bar = progress_bar(len(designs) * len(sizes) * n_simulations, design.name)
+    total = len(designs) * len(sizes) * n_simulations
     # Workers that are threads share the warning filters, so the filters are restored here too.
-    with bar, warnings.catch_warnings():
+    with progress_bar(total, design.name) as bar, warnings.catch_warnings():
         finished = Parallel(n_jobs=n_jobs, return_as="generator")(
             delayed(run_chunk)(one, named, size, chunk, seed) for one, size, chunk in jobs
         )

@@ -1,5 +1,6 @@
 """The dashboards as a class meets them: through `lecture`, through `lab`, and in a static page."""
 
+import json
 import re
 import signal
 import socket
@@ -179,3 +180,17 @@ def test_static_sliders_work_apart_by_keyboard_on_a_phone(page, tmp_path):
         assert all(each["x"] + each["width"] <= 360 for each in strips)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.external_requests == page.console_errors == []
+
+
+def test_leaving_a_dashboard_stops_its_kernel(page, gallery):
+    page.goto(f"{gallery}voila/render/outlier_explorer.ipynb")
+    page.wait_for_selector(".gofkit-picture")
+    settings = json.loads(page.locator("#jupyter-config-data").text_content())
+    kernel = f"{gallery}api/kernels/{settings['kernelId']}"
+    assert page.request.get(kernel).ok
+    page.goto(gallery)
+    for _ in range(PATIENCE // 200):
+        if page.request.get(kernel).status == 404:
+            return
+        page.wait_for_timeout(200)
+    pytest.fail("The kernel is still running.")

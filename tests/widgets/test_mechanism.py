@@ -2,7 +2,6 @@
 
 import asyncio
 import io
-import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,7 +11,6 @@ import pytest
 from PIL import Image
 
 import gofkit as gk
-from gofkit.progress import progress_bar
 from gofkit.widgets import Choice, Dashboard, Page, Preset, Slider, Toggle, steps
 from gofkit.widgets.mechanism.classroom import answer, enlarge
 from gofkit.widgets.mechanism.drawing import final_picture
@@ -246,13 +244,3 @@ def test_the_next_position_is_drawn_ahead_and_shown_only_if_it_is_reached():
 
     asyncio.run(asyncio.wait_for(lecture(), 60))
     assert drawn[:7] == [5, 6, 7, 8, 3, 2, 2]
-
-
-def test_a_live_drawing_opens_no_progress_bar(monkeypatch):
-    monkeypatch.delenv("GOFKIT_PROGRESS", raising=False)
-
-    def draw(figure, seed, **_):
-        return f"Hidden: {progress_bar(1, 'Working').disable}"
-
-    assert sentence(Live(replace(TOY, draw=draw), TOY.settings(), 1)) == "Hidden: True"
-    assert "GOFKIT_PROGRESS" not in os.environ

@@ -2,9 +2,7 @@
 
 import asyncio
 import logging
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -164,8 +162,7 @@ class Live:
 
     def next_frame(self, steps: Iterator[Picture]) -> Frame:
         try:
-            with no_progress_bars():
-                picture = next(steps, None)
+            picture = next(steps, None)
             if picture is None:
                 return Frame(None, "", None)
             return Frame(picture, self.as_html(picture), None if picture.final else steps)
@@ -241,20 +238,6 @@ def next_settings(
     place = values.index(now[name])
     way = 1 if place > values.index(before[name]) else -1
     return {**now, name: values[place + way if 0 <= place + way < len(values) else place - way]}
-
-
-@contextmanager
-def no_progress_bars() -> Iterator[None]:
-    """In a notebook, even a bar that never appears sends a dozen widgets to the browser."""
-    before = os.environ.get("GOFKIT_PROGRESS")
-    os.environ["GOFKIT_PROGRESS"] = "0"
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ["GOFKIT_PROGRESS"]
-        else:
-            os.environ["GOFKIT_PROGRESS"] = before
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:

@@ -1,0 +1,19 @@
+"""A bar is made only for long work."""
+
+import pytest
+
+from gofkit import progress
+
+
+@pytest.mark.parametrize(
+    ("wait", "setting", "is_shown"), [(0, "", True), (3600, "", False), (0, "0", False)]
+)
+def test_a_bar_appears_when_it_is_due(wait, setting, is_shown, monkeypatch, capsys):
+    monkeypatch.setattr(progress, "SECONDS_BEFORE_SHOWING", wait)
+    monkeypatch.setenv("GOFKIT_PROGRESS", setting)
+    with progress.progress_bar(10, "Working") as work:
+        work.update(3)
+        work.update()
+    assert (work.bar is not None) == is_shown
+    assert ("3/10" in capsys.readouterr().err) == is_shown
+    assert not is_shown or work.bar.n == 4
