@@ -62,5 +62,6 @@ parts:
       - file: book/reference/data
       - file: book/reference/reproduction
       - file: book/reference/speed
+      - file: book/reference/dharma
       - file: book/reference/contributing
       - file: book/reference/bibliography
