@@ -10,6 +10,7 @@ from gofkit.models.families.poisson import Poisson
 from gofkit.models.families.supports import SUPPORTS
 
 ZERO = np.zeros((1, 1))
+FIRST_COUNTS = 4  # most inversions end within these, whose masses cost far less than an `sf`
 
 
 class Wrapper(Family):
@@ -88,8 +89,12 @@ class Truncated(Wrapper):
         return y
 
     def _upper_quantile(self, chances: Array, at: Predictors) -> Array:
-        """The least count whose inner `sf` is below each chance: by doubling, then halving."""
-        low, high = np.zeros(len(chances)), np.full(len(chances), np.inf)
+        """The least count whose inner `sf` is below each chance: by steps, doubling and halving."""
+        low, tail = np.zeros(len(chances)), self.above_zero(at).ravel()
+        for count in range(1, FIRST_COUNTS + 1):
+            tail = tail - self.inner.mass(count, at).ravel()
+            low += tail >= chances
+        high = np.where(low < FIRST_COUNTS, low + 1, np.inf)
         while len(rows := np.flatnonzero(high - low > np.maximum(1, 1e-12 * low))):
             tried = np.where(np.isinf(high), 2 * low + 1, np.floor((low + high) / 2))[rows]
             too_low = self.inner.sf(tried, at.map(lambda values: values[rows])) >= chances[rows]
