@@ -5,7 +5,6 @@ simulate again. Needs R with DHARMa, and runs on Linux and macOS.
 """
 
 import io
-import os
 import shutil
 import subprocess
 import sys
@@ -18,14 +17,14 @@ import numpy as np
 import pandas as pd
 from page import FOLDER, publish, table
 from scipy import special
-from speed import figures, measure
+from speed import figures, measure, use_one_thread
 from timing import Timing, timed
 
 import gofkit as gk
 from gofkit.diagnosis.flawed_models import SLOPE, flawed_model
 
 STORED = FOLDER / "dharma.csv"
-ROUNDS, TRUE_IN_ROUND, FLAWED_IN_ROUND = 7, 16, 5
+ROUNDS, TRUE_IN_ROUND, FLAWED_IN_ROUND = 12, 16, 5
 LEVEL = 0.05
 IN_PLOT = ["testUniformity", "testDispersion", "testOutliers", "testQuantiles"]
 LABELS = {
@@ -241,9 +240,7 @@ def times() -> pd.DataFrame:
 def main() -> None:
     if not shutil.which("Rscript"):
         sys.exit("This comparison needs R, with its DHARMa package.")
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
-    os.environ |= {"VECLIB_MAXIMUM_THREADS": "1", "GOFKIT_PROGRESS": "0"}
+    use_one_thread()
     warnings.simplefilter("ignore", gk.GofkitWarning)
     command = ["Rscript", "-e", "cat(format(packageVersion('DHARMa')))"]
     version = subprocess.check_output(command, text=True)

@@ -25,7 +25,8 @@ from gofkit.widgets.mechanism.drawing import wipe
 SIZES = [25, 50, 100, 200, 500]
 POSITIONS = range(1, 8)
 SYMBOLS = "●■◆"  # the markers of plot_power, so that the histograms' titles serve as its legend
-STEP_SECONDS = 0.2  # of simulation between pictures; a click has to wait for it
+# Of simulation between pictures. It grows as they settle, but a click has to wait for it.
+STEP_SECONDS, GROWTH, MOST_GROWTH = 0.2, 1.25, 2.5
 # The marked point needs enough data sets for its histograms. The curve's others make do with fewer.
 SHARE_ELSEWHERE, FEWEST_ELSEWHERE = 0.1, 50
 
@@ -103,12 +104,13 @@ def growing(
         for simulation in range(count)
     )
     rows: list[tuple[Any, ...]] = []
-    due = -np.inf
+    due, stretch = -np.inf, 1.0
     for done, (_, place, simulation) in enumerate(turns, start=1):
         rows += one_data_set(curve[place], tests, simulation, seed)
         if time.monotonic() >= due or done == len(turns):
             yield as_table(rows)
-            due = time.monotonic() + STEP_SECONDS
+            due = time.monotonic() + STEP_SECONDS * stretch
+            stretch = min(stretch * GROWTH, MOST_GROWTH)
 
 
 # Remembered, so that marking another point of the curve does not simulate it all again.
