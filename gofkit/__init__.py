@@ -14,7 +14,7 @@ Each package imports only from those above it here, but for ``result.plot()``:
     widgets, course     dashboards, lectures and coursework
     cli                 the `gofkit` command
 
-They share `errors`, `options`, `results`, `display`, `arrays`, `progress` and `console`.
+They share `errors`, `options`, `results`, `display`, `arrays`, `progress`, `workers` and `console`.
 """
 
 import lazy_loader

@@ -1,6 +1,7 @@
 """One progress bar for all long work."""
 
 import os
+import sys
 import time
 import warnings
 from collections.abc import Iterator
@@ -22,13 +23,19 @@ class Progress:
         self.done += count
         if self.bar is not None:
             self.bar.update(count)
-        elif time.monotonic() >= self.due and os.environ.get("GOFKIT_PROGRESS") != "0":
+        elif time.monotonic() >= self.due and _is_wanted():
             with warnings.catch_warnings():
                 # In a notebook without ipywidgets tqdm complains, and then draws a good text bar.
                 warnings.simplefilter("ignore")
                 from tqdm.auto import tqdm
 
             self.bar = tqdm(total=self.total, initial=self.done, desc=self.description, leave=False)
+
+
+def _is_wanted() -> bool:
+    """On a terminal or in a notebook, and not in a log."""
+    is_watched = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    return is_watched and os.environ.get("GOFKIT_PROGRESS") != "0"
 
 
 @contextmanager

@@ -1,14 +1,19 @@
 """A bar is made only for long work."""
 
+import sys
+
 import pytest
 
 from gofkit import progress
 
 
 @pytest.mark.parametrize(
-    ("wait", "setting", "is_shown"), [(0, "", True), (3600, "", False), (0, "0", False)]
+    ("wait", "setting", "is_terminal", "is_shown"),
+    [(0, "", True, True), (3600, "", True, False), (0, "0", True, False), (0, "", False, False)],
 )
-def test_a_bar_appears_when_it_is_due(wait, setting, is_shown, monkeypatch, capsys):
+def test_a_bar_appears_when_it_is_due(wait, setting, is_terminal, is_shown, monkeypatch, capsys):
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     monkeypatch.setattr(progress, "SECONDS_BEFORE_SHOWING", wait)
     monkeypatch.setenv("GOFKIT_PROGRESS", setting)
     with progress.progress_bar(10, "Working") as work:

@@ -6,6 +6,8 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
+from scipy import stats
 
 import gofkit as gk
 from gofkit import arrays
@@ -134,3 +136,32 @@ def test_skipping_is_drawing():
     skipped, drawn = Uniforms(np.random.default_rng(1)), np.random.default_rng(1)
     skipped.skip(1000)
     assert skipped.random(1)[0] == drawn.random(1001)[-1]
+
+
+def custom():
+    return gk.custom_model(
+        DATA.y,
+        log_density=lambda y, p: stats.logistic.logpdf(y, p[0], np.exp(p[1])),
+        sample=lambda p, rng: rng.logistic(p[0], np.exp(p[1]), N),
+        start=[0, 0],
+    )
+
+
+KINDS = {
+    "statsmodels": lambda: smf.ols("y ~ bs(x, 4) + np.tanh(z)", DATA).fit(),
+    "spline and factor": lambda: gk.fit("y ~ ns(x, 3) + factor(g) + scale(z)", DATA),
+    "rounded": lambda: gk.fit("y ~ x", DATA.round({"y": 0})),
+    "random intercept": lambda: gk.fit("count ~ x + (1 | g)", DATA, family="poisson"),
+    "autoregressive": lambda: gk.fit("y ~ x", DATA, order=np.arange(N), ar=1),
+    "hurdle": lambda: gk.fit("count ~ x", DATA, family="hurdle_poisson"),
+    "multivariate": lambda: gk.fit("y + z ~ x", DATA, family="multivariate_normal"),
+    "stored simulations": lambda: gk.simulated_model(DATA["count"], COUNTS.simulate(60, rng=2)),
+    "custom": custom,
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_model_can_be_shared(kind):
+    model = KINDS[kind]()
+    alone, shared = (gk.check(model, n_resamples=39, rng=1, n_jobs=jobs) for jobs in (1, 2))
+    assert_same(shared.null_distribution, alone.null_distribution)
