@@ -24,7 +24,7 @@ import gofkit as gk
 from gofkit.diagnosis.flawed_models import SLOPE, flawed_model
 
 STORED = FOLDER / "dharma.csv"
-ROUNDS, TRUE_IN_ROUND, FLAWED_IN_ROUND = 12, 16, 5
+ROUNDS, TRUE_IN_ROUND, FLAWED_IN_ROUND = 9, 16, 5
 LEVEL = 0.05
 IN_PLOT = ["testUniformity", "testDispersion", "testOutliers", "testQuantiles"]
 LABELS = {

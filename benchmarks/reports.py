@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import samples
+from joblib.externals.loky import get_reusable_executor
 from page import publish, table
 from scipy import special, stats
 from speed import describe, figures, measure, shown, use_one_thread
@@ -141,6 +142,7 @@ def by_the_clock(n: int, *, make: Make, work: Work, n_jobs: int) -> Timing:
     model, start = make(n), time.perf_counter()
     result = work(model, rng=1, n_jobs=n_jobs)
     seconds = time.perf_counter() - start
+    get_reusable_executor(reuse=True).shutdown()  # or this process would wait for idle workers
     return Timing(seconds, np.nan, result.table.select_dtypes("number").sum().sum(), False)
 
 
