@@ -246,6 +246,7 @@ def main() -> None:
     version = subprocess.check_output(command, text=True)
     worlds = dict(iter(simulate().groupby("world")))
     n_failed = sum(theirs(each).isna().any(axis=1).sum() for each in worlds.values())
+    powers = equal_level(worlds)
     publish(
         "dharma",
         "## False alarms",
@@ -255,7 +256,9 @@ def main() -> None:
         "## Power at an equal level",
         f"Percent of {ROUNDS * FLAWED_IN_ROUND} flawed models flagged, ± one standard error, "
         "with every column set to flag 5% of true models.",
-        table(equal_level(worlds)),
+        table(powers.drop(columns=["Best single test", "Which"])),
+        "A user who suspects the right flaw would run just one of DHARMa's tests:",
+        table(powers[["Design", "Flaw", "`check`", "Best single test", "Which"]]),
         "## Power as the p-values come",
         "The same data sets, flagged at 0.05. Read each column beside its false alarms.",
         table(as_they_come(worlds)),
