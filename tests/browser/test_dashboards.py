@@ -117,7 +117,9 @@ def test_gallery_leads_to_every_dashboard(page, gallery):
 
 
 @pytest.mark.parametrize("name", gk.widgets.names())
-def test_dashboard_in_voila(name, page, gallery):
+def test_dashboard_in_voila(name, page, gallery, dataset):
+    if name == "run_a_test":  # or its presets would try to download these
+        dataset("horseshoe_crabs"), dataset("alcohol")
     dashboard = getattr(gk.widgets, name)
     page.goto(f"{gallery}voila/render/{name}.ipynb")
     page.locator(".gofkit-dashboard h1", has_text=dashboard.title).wait_for()
@@ -143,7 +145,7 @@ def test_dashboard_in_voila(name, page, gallery):
     assert page.evaluate(CLIPPED) == []
     assert page.external_requests == page.console_errors == []
     page.get_by_role("link", name="All dashboards").click()
-    page.wait_for_url(gallery, wait_until="commit")
+    page.wait_for_url(gallery)  # closing a page that is still loading can hang
 
 
 def test_dashboard_in_jupyterlab(page, tmp_path, monkeypatch):
