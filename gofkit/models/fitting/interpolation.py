@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofkit.arrays import Array, blocks, solve_symmetric
+from gofkit.arrays import Array, blocks, invert_symmetric
 from gofkit.models.fitting.regression import Regression
 
 ACCURACY = 2e-9  # of the polynomials, on the scale of the predictor
@@ -80,10 +80,7 @@ class Newton:
         q = regression.basis.q
         self.at = regression.predictors(theta)
         (self.scores,), (self.weights,) = regression.family.derivatives(y, self.at)
-        information = regression.basis.gram(self.weights)
-        self.definite = solve_symmetric(information, theta)[1]
-        information[~self.definite] = np.eye(q.shape[1])
-        self.inverse = np.linalg.inv(information)
+        self.inverse, self.definite = invert_symmetric(regression.basis.gram(self.weights))
         self.pull = self.inverse @ q.T
         self.leverage = self.weights * _dot(self.pull, q.T)
 
