@@ -97,7 +97,7 @@ def pearson_test(
 
 
 def pearson(fits: Fits) -> Array:
-    return np.einsum("bi,bi->b", fits.pearson_residuals, fits.pearson_residuals)
+    return np.vecdot(fits.pearson_residuals, fits.pearson_residuals)
 
 
 def pearson_mean_square(fits: Fits) -> Array:

@@ -12,6 +12,7 @@ from gofkit.arrays import Array
 from gofkit.diagnosis.cures.scale import rung_of
 from gofkit.diagnosis.specification import Specification
 from gofkit.errors import GofkitError, label_text, listing
+from gofkit.models.formulas.functions import MAKE_FACTORS
 from gofkit.models.summaries.prediction import means_at
 from gofkit.models.summaries.uncertainty import (
     classical_covariance,
@@ -79,7 +80,7 @@ def _contrasts(model: Any) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
     found = {}
     for name in (each for each in table.columns if each in model.design.encoding.columns_used):
         values = model.rows.values(name, "an effect")
-        as_factor = re.compile(rf"\b(C|factor|ordered|relevel)\(`?{re.escape(name)}`?[,)]")
+        as_factor = re.compile(rf"\b({'|'.join(MAKE_FACTORS)})\(`?{re.escape(name)}`?[,)]")
         is_factor = any(map(as_factor.search, model.design.terms))
         if values.dtype.kind in "iuf" and not is_factor:
             low, high = values.quantile([0.25, 0.75], interpolation="nearest")

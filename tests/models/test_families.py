@@ -8,7 +8,9 @@ from scipy import stats
 import gofkit as gk
 from gofkit import arrays
 from gofkit.checks.ios import asymptotic_contributions, exact_contributions
+from gofkit.models.families.derivatives import Predictors, by_differences
 from gofkit.models.families.rising import log_rising, rising_derivatives
+from gofkit.models.families.student_t import StudentT
 
 
 def test_estimates_maximise_scipys_likelihood(case):
@@ -101,3 +103,29 @@ def test_rising_sums_keep_their_digits_at_every_dispersion(a, one_a_for_each_row
     assert_allclose(found[0][0], [np.log1p(j * a).sum() for j in j], rtol=1e-10)
     assert_allclose(found[1][0], [(j / (1 + j * a)).sum() for j in j], rtol=1e-10)
     assert_allclose(found[2][0], [((j / (1 + j * a)) ** 2).sum() for j in j], rtol=1e-9)
+
+
+def t_derivatives(y, inverse_df):
+    zero = np.zeros((1, 1))
+    found = StudentT().derivatives(y, Predictors(zero, (zero, zero + inverse_df)))
+    return np.vstack([*found.scores, *found.informations])
+
+
+@pytest.mark.parametrize("df", [0.7, 4, 49, 51])
+def test_the_t_derivatives_are_scipys_from_the_centre_to_a_wild_row(df):
+    y = np.array([[0, 0.01, 0.2, -1, 3, 1e3, -1e9]])
+    expected = by_differences(
+        lambda v: stats.t.logpdf(y, 1 / v[2], v[0], np.exp(v[1] / 2)),
+        [0 * y, 0 * y, 0 * y + 1 / df],
+        [1e-3 * (1 + np.abs(y)), 1e-3, 2e-3 / df],
+    )
+    expected = np.vstack([*expected.scores, *expected.informations])
+    assert_allclose(t_derivatives(y, 1 / df), expected, rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize("inverse_df", [0, 1e-12])
+def test_at_infinite_df_the_t_score_is_a_test_of_kurtosis(inverse_df):
+    z = np.array([0, 0.5, -2, 6])
+    found = t_derivatives(z[None], inverse_df)
+    assert_allclose(found[2], (z**4 - 2 * z**2 - 1) / 4, rtol=1e-9)
+    assert_allclose(found[-1], z**6 / 3 - z**4 / 2, rtol=1e-9, atol=1e-11)

@@ -120,10 +120,11 @@ def test_stopping_a_step_early_costs_no_digit_that_matters(family, rare_rows, mo
     x = np.column_stack([rng.normal(size=n), np.arange(n) < (rare_rows or n / 2)])
     model = fit_arrays(rng.poisson(np.exp(1 + x[:, 0] / 5)), x, family=family)
     responses = model.simulate(12, rng=1)
-    quick = model.refit(responses)
+    quick, for_a_test = model.refit(responses), model.refit_to_limit(responses)
     monkeypatch.setattr(solver, "ROWS_TO_FORESEE", np.inf)
     assert quick.converged.all()
     assert_allclose(quick.theta, model.refit(responses).theta, rtol=0, atol=2e-7)
+    assert_allclose(for_a_test.loglik, quick.loglik, rtol=0, atol=1e-3**2)
 
 
 def test_the_beta_binomial_cdf_is_scipys_with_thousands_of_trials():

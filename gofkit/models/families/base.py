@@ -227,6 +227,12 @@ class Family(ABC):
         """Turn derivatives in the mean into derivatives in eta."""
         return in_mean.chain(0, self.link.slope(eta), self.link.curvature(eta))
 
+    def from_log_mean(self, in_log_mean: Derivatives, mean: Array, eta: Array) -> Derivatives:
+        """Turn derivatives in log(mean) into derivatives in eta, which is usually the same."""
+        if self.link.name == "log":
+            return in_log_mean
+        return self.through_link(in_log_mean.chain(0, 1 / mean, -1 / mean), eta)
+
     def first_guess(self, y: Array, at: Predictors) -> list[float]:
         """Starting values for the parameters, given a guess at eta. In `at` they are all 0."""
         return [0.1 if each.is_bounded else 0.0 for each in self.parameters]

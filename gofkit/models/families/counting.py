@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from gofkit.arrays import Array
+from gofkit.models.families.derivatives import Predictors
 
 MOST_TERMS = 100
 # Fewer rows than this do not repay the overhead of a loop.
@@ -70,6 +71,17 @@ def add_log_masses(
         log_mass[part] += np.log(ratio(j, *(column[part] for column in columns)))
         total[part] += np.exp(log_mass[part])
     return rows.restore(np.minimum(total, 1))
+
+
+def upper_quantile(
+    sf: Callable[..., Array], chances: Array, at: Predictors, low: Array, high: Array
+) -> Array:
+    """The least count in (low, high] whose `sf` is below each chance, by doubling and halving."""
+    while len(rows := np.flatnonzero(high - low > np.maximum(1, 1e-12 * low))):
+        tried = np.where(np.isinf(high), 2 * low + 1, np.floor((low + high) / 2))[rows]
+        too_low = sf(tried[None], at.map(lambda values: values[None, rows]))[0] >= chances[rows]
+        low[rows[too_low]], high[rows[~too_low]] = tried[too_low], tried[~too_low]
+    return high
 
 
 def log_factorial(y: Array) -> Array:

@@ -21,10 +21,7 @@ class Exponential(Family):
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean = self.mean(at)
         ratio = y / mean
-        if self.link.name == "log":
-            return Derivatives([ratio - 1], [ratio])
-        in_mean = Derivatives([(ratio - 1) / mean], [(2 * ratio - 1) / mean**2])
-        return self.through_link(in_mean, at.eta)
+        return self.from_log_mean(Derivatives([ratio - 1], [ratio]), mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
         return self.mean(at) ** 2

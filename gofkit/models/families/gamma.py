@@ -33,12 +33,8 @@ class Gamma(Family):
         score = shape * (ratio - 1)
         shape_score = shape * (gap + 1 + np.log(ratio) - ratio)
         shape_information = -shape * gap_slope - shape_score
-        if self.link.name == "log":
-            return Derivatives([score, shape_score], [shape * ratio, -score, shape_information])
-        information = (2 * score + shape) / mean**2
-        score /= mean
-        in_mean = Derivatives([score, shape_score], [information, -score, shape_information])
-        return self.through_link(in_mean, at.eta)
+        in_log_mean = Derivatives([score, shape_score], [shape * ratio, -score, shape_information])
+        return self.from_log_mean(in_log_mean, mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
         return self.mean(at) ** 2 * np.exp(-at.dispersion)

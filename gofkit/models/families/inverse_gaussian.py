@@ -30,12 +30,14 @@ class InverseGaussian(Family):
 
     def derivatives(self, y: Array, at: Predictors) -> Derivatives:
         mean = self.mean(at)
-        precision = np.exp(at.dispersion) / (mean * mean * mean)
-        score = (y - mean) * precision
-        half_deviance = score * (y - mean) * mean / (2 * y)
-        information = precision * (3 * y / mean - 2)
-        in_mean = Derivatives([score, 0.5 - half_deviance], [information, -score, half_deviance])
-        return self.through_link(in_mean, at.eta)
+        ratio, precision = y / mean, np.exp(at.dispersion) / mean
+        error = ratio - 1
+        score = precision * error
+        half_deviance = score * error / (2 * ratio)
+        in_log_mean = Derivatives(
+            [score, 0.5 - half_deviance], [precision * (ratio + error), -score, half_deviance]
+        )
+        return self.from_log_mean(in_log_mean, mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
         return self.mean(at) ** 3 * np.exp(-at.dispersion)

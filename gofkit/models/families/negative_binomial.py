@@ -47,15 +47,9 @@ class NegativeBinomial(Family):
         score = (y - mean) * w
         alpha_score = first - mean * (score + mean * remainder)
         alpha_information = second - mean**2 * (score * w + mean * fall)
-        # So far in log(mean), which under the usual link is eta already.
         information, cross = mean * w**2 * (1 + alpha * y), score * mean * w
-        if self.link.name == "log":
-            return Derivatives([score, alpha_score], [information, cross, alpha_information])
-        in_mean = Derivatives(
-            [score / mean, alpha_score],
-            [(information + score) / mean**2, cross / mean, alpha_information],
-        )
-        return self.through_link(in_mean, at.eta)
+        in_log_mean = Derivatives([score, alpha_score], [information, cross, alpha_information])
+        return self.from_log_mean(in_log_mean, mean, at.eta)
 
     def variance(self, at: Predictors) -> Array:
         mean = self.mean(at)

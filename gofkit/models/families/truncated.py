@@ -4,6 +4,7 @@ import numpy as np
 
 from gofkit.arrays import Array
 from gofkit.models.families.base import Family
+from gofkit.models.families.counting import upper_quantile
 from gofkit.models.families.derivatives import Derivatives, Predictors
 from gofkit.models.families.negative_binomial import NegativeBinomial
 from gofkit.models.families.poisson import Poisson
@@ -89,17 +90,13 @@ class Truncated(Wrapper):
         return y
 
     def _upper_quantile(self, chances: Array, at: Predictors) -> Array:
-        """The least count whose inner `sf` is below each chance: by steps, doubling and halving."""
+        """The least count whose inner `sf` is below each chance. Small ones are tried in turn."""
         low, tail = np.zeros(len(chances)), self.above_zero(at).ravel()
         for count in range(1, FIRST_COUNTS + 1):
             tail = tail - self.inner.mass(count, at).ravel()
             low += tail >= chances
         high = np.where(low < FIRST_COUNTS, low + 1, np.inf)
-        while len(rows := np.flatnonzero(high - low > np.maximum(1, 1e-12 * low))):
-            tried = np.where(np.isinf(high), 2 * low + 1, np.floor((low + high) / 2))[rows]
-            too_low = self.inner.sf(tried, at.map(lambda values: values[rows])) >= chances[rows]
-            low[rows[too_low]], high[rows[~too_low]] = tried[too_low], tried[~too_low]
-        return high
+        return upper_quantile(self.inner.sf, chances, at, low, high)
 
     def first_guess(self, y: Array, at: Predictors) -> list[float]:
         return self.inner.first_guess(y, at)

@@ -110,7 +110,7 @@ class Fits:
     def chance_of(self, count: int) -> Array:
         """Each row's fitted chance of this count. It is 0 where there are fewer trials."""
         family, at = self.regression.family, self.predictors
-        possible = count <= at.trials if family.has_trials else True
+        possible = count <= at.trials if family.has_trials and count else True
         return self._full(family.mass(count * possible, at) * possible)
 
     def _full(self, values: Array) -> Array:

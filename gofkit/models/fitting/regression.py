@@ -1,6 +1,5 @@
 """The likelihood of a regression: a family, each of whose parameters has a linear predictor."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -8,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from gofkit.arrays import MANY_ROWS, Array, invert_symmetric
+from gofkit.arrays import Array, invert_symmetric
 from gofkit.models.families import Derivatives, Family, Predictors
 from gofkit.models.fitting.basis import Basis
 from gofkit.models.fitting.likelihood import Likelihood
@@ -18,7 +17,6 @@ from gofkit.models.fitting.solver import Problems, hold_at_bounds, maximise
 
 # With less information than this, a predictor can move by 100 and the likelihood hardly notices.
 FLAT = 1e-4
-MOST_TABULATED = 60  # trials
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,18 +98,11 @@ class Regression(Likelihood):
         draws = self.family.sample(self.predictors(theta[None]), rng, (size, self.basis.n_rows))
         return draws.astype(float, copy=False)
 
-    def sampler(self, theta: Array, rng: np.random.Generator) -> Callable[[int], Array]:
-        """Drawing each row's chance and then its successes is slow, so a long run has a table."""
-        family, at, top = self.family, self.predictors(theta[None]), int(self.trials.max())
-        is_long = self.basis.n_rows > MANY_ROWS and top <= MOST_TABULATED
-        if not (is_long and family.has_trials and family.parameters):
-            return super().sampler(theta, rng)
-        masses = [family.mass(np.minimum(count, self.trials)[None], at)[0] for count in range(top)]
-        cdf = np.where(np.arange(top)[:, None] < self.trials, np.cumsum(masses, axis=0), 1)
-        return lambda size: (rng.random((size, 1, cdf.shape[1])) > cdf).sum(1, np.uint8) * 1.0
-
     def fit(self, y: Array, start: Array, weights: Array | None = None) -> tuple[Array, Array]:
-        problems = Problems(y, np.arange(len(y)), weights)
+        return self._fit(Problems(y, np.arange(len(y)), weights), start)
+
+    def _fit(self, problems: Problems, start: Array) -> tuple[Array, Array]:
+        y, weights = problems.responses, problems.weights
         theta, converged = maximise(self, problems, np.tile(start, (len(y), 1)))
         if weights is not None:  # a resample may have lost a factor level
             converged &= self.basis.weighted_coordinates(y, weights)[1]
@@ -126,9 +117,9 @@ class Regression(Likelihood):
         return self.family.discrete and all(each.is_bounded for each in self.family.parameters)
 
     def fit_to_limit(self, y: Array, start: Array) -> tuple[Array, Array]:
+        problems = Problems(y, np.arange(len(y)), for_a_test=True)
         if not self.has_limits:
-            return self.fit(y, start)
-        problems = Problems(y, np.arange(len(y)))
+            return self._fit(problems, start)
         return maximise(self, problems, np.tile(start, (len(y), 1)), to_limit=True)
 
     @np.errstate(all="ignore")

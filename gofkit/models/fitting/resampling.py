@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gofkit.arrays import Array, blocks
+from gofkit.models.fitting.count_table import count_table
 from gofkit.models.fitting.fits import Fits
 from gofkit.models.model import Model
 from gofkit.options import check_jobs, check_resamples, own_stream
@@ -34,15 +36,16 @@ def parametric_bootstrap(
     """
     check_resamples(n_resamples)
     likelihood = model.likelihood
+    next_responses, refit = _draws_and_refits(model, rng)
 
     def compute(responses: Array) -> Array:
-        return evaluate(statistic, model.refit_to_limit(record(responses)), model)
+        return evaluate(statistic, refit(record(responses)), model)
 
     return replicate(
         compute,
         int(min(n_resamples, likelihood.most_draws)),
         max(model.response.size, likelihood.least_width),
-        inputs=likelihood.sampler(model.theta, own_stream(rng)),
+        inputs=next_responses,
         streams=streams,
         n_jobs=n_jobs,
     )
@@ -52,8 +55,16 @@ def simulator(
     model: Model, statistic: Statistic, rng: np.random.Generator
 ) -> Callable[[int], Array]:
     """A function that gives the next `size` values of the parametric bootstrap."""
-    next_responses = model.likelihood.sampler(model.theta, own_stream(rng))
-    return lambda size: evaluate(statistic, model.refit_to_limit(next_responses(size)))
+    next_responses, refit = _draws_and_refits(model, rng)
+    return lambda size: evaluate(statistic, refit(next_responses(size)))
+
+
+def _draws_and_refits(
+    model: Model, rng: np.random.Generator
+) -> tuple[Callable[[int], Array], Callable[[Array], Fits]]:
+    if table := count_table(model):
+        return partial(table.sample, own_stream(rng)), table.refit
+    return model.likelihood.sampler(model.theta, own_stream(rng)), model.refit_to_limit
 
 
 def replicate(

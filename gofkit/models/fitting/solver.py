@@ -18,6 +18,8 @@ LOOSEST_TOLERANCE = 1e-6
 # With this many rows a pass is dear, and it pays to foresee that the next step will be negligible.
 ROWS_TO_FORESEE = 10_000
 FORESEEN_GAIN_PER_ROW = 2e-15
+# This leaves a refit within a thousandth of a standard error, which no test can notice.
+FORESEEN_GAIN_FOR_A_TEST = 1e-7
 BOLD_STEPS = 6
 CAREFUL_STEPS = 60
 STEPS_TO_LIMIT = 200
@@ -34,6 +36,7 @@ class Problems:
     source: Array
     weights: Array | None = None  # shaped like the responses
     left_out: Array | None = None
+    for_a_test: bool = False  # only a statistic is wanted, and not the estimates' last digits
 
     def __getitem__(self, which: Array | slice) -> "Problems":
         left_out = None if self.left_out is None else self.left_out[which]
@@ -119,6 +122,9 @@ def newton(
     converged = np.zeros(len(theta), dtype=bool)
     active = np.arange(len(theta))
     tolerance = min(TOLERANCE_PER_ROW * problems.n_rows, LOOSEST_TOLERANCE)
+    negligible = (
+        FORESEEN_GAIN_FOR_A_TEST if problems.for_a_test else FORESEEN_GAIN_PER_ROW * problems.n_rows
+    )
     current = theta.copy()
     gradient, information = at_start or _derivatives(objective, current, problems)
     first_curvature = np.abs(np.diagonal(information, 0, 1, 2))
@@ -146,7 +152,7 @@ def newton(
         if before is not None:
             foreseen = gain * (_relative_change(before, information) / 2) ** 4
             was_cut = (current[:, bounded] <= 0).any(axis=1)
-            done |= definite & ~was_cut & (foreseen < FORESEEN_GAIN_PER_ROW * problems.n_rows)
+            done |= definite & ~was_cut & (foreseen < negligible)
         if careful:
             _halve_until_uphill(objective, problems, current, step, np.flatnonzero(~done))
         current = _move(objective, current, step)

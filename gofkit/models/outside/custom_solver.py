@@ -43,8 +43,8 @@ def _bfgs(
     gradient, curvature = _slopes(objective, problems, start, height, moves)
     for _ in range(MOST_STEPS):
         step, definite = solve_symmetric(information, gradient)
-        done = (_dot(step, gradient) < LAST_GAIN) & (curvature > 0).all(axis=1)
-        done &= definite & (_dot(step, _times(guess[active], step)) < LAST_LENGTH)
+        done = (np.vecdot(step, gradient) < LAST_GAIN) & (curvature > 0).all(axis=1)
+        done &= definite & (np.vecdot(step, _times(guess[active], step)) < LAST_LENGTH)
         theta[active[done]] += step[done] @ moves
         converged[active[done]] = True
 
@@ -98,12 +98,8 @@ def _updated(information: Array, curvature: Array, step: Array, fall: Array) -> 
     scales = np.sqrt(np.where((ratios > 0).all(axis=1, keepdims=True), ratios, 1))
     information = information * _outer(scales, scales)
     foreseen = _times(information, step)
-    added = _outer(fall, fall / _dot(fall, step)[:, None])
-    return information + added - _outer(foreseen, foreseen / _dot(foreseen, step)[:, None])
-
-
-def _dot(left: Array, right: Array) -> Array:
-    return np.einsum("mk,mk->m", left, right)
+    added = _outer(fall, fall / np.vecdot(fall, step)[:, None])
+    return information + added - _outer(foreseen, foreseen / np.vecdot(foreseen, step)[:, None])
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
