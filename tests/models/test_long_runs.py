@@ -99,6 +99,20 @@ def test_refits_from_the_table_are_within_a_thousandth_of_a_standard_error(name,
     assert_allclose(quick.loglik, plain.loglik, rtol=0, atol=1e-3**2)
 
 
+def test_a_level_of_two_rows_does_not_fool_the_foresight(monkeypatch):
+    """Now and then a long step ends where the information happens to be the data's."""
+    rng = np.random.default_rng(7)
+    x = rng.normal(size=ROWS)
+    y = rng.poisson(rng.gamma(2, np.exp(0.5 + 0.3 * x) / 2))
+    y[0] = 3
+    columns = {"y": y, "x": x, "rare": np.arange(ROWS) < 2}
+    model = gk.fit("y ~ x + rare", columns, family="negative_binomial")
+    responses = model.simulate(400, rng=1)
+    quick = count_table(model).refit(responses)
+    monkeypatch.setattr(solver, "ROWS_TO_FORESEE", np.inf)
+    assert_allclose(quick.loglik, model.refit_to_limit(responses).loglik, rtol=0, atol=1e-3**2)
+
+
 def test_the_draws_do_not_depend_on_the_blocks():
     table, rng = table_of("negative binomial"), np.random.default_rng(2)
     in_two = np.vstack([table.sample(rng, 1), table.sample(rng, 2)])

@@ -18,7 +18,7 @@ LOOSEST_TOLERANCE = 1e-6
 # With this many rows a pass is dear, and it pays to foresee that the next step will be negligible.
 ROWS_TO_FORESEE = 10_000
 FORESEEN_GAIN_PER_ROW = 2e-15
-# This leaves a refit within a thousandth of a standard error, which no test can notice.
+# This leaves a refit within about a thousandth of a standard error, which no test can notice.
 FORESEEN_GAIN_FOR_A_TEST = 1e-7
 BOLD_STEPS = 6
 CAREFUL_STEPS = 60
@@ -128,7 +128,7 @@ def newton(
     current = theta.copy()
     gradient, information = at_start or _derivatives(objective, current, problems)
     first_curvature = np.abs(np.diagonal(information, 0, 1, 2))
-    before = None  # the information one step ago, where we foresee
+    before = None  # the information and the gain one step ago, where we foresee
     bounded, runs_off = objective.bounded, objective.may_run_off
     most_steps = (STEPS_TO_LIMIT if runs_off else CAREFUL_STEPS) if careful else BOLD_STEPS
 
@@ -150,7 +150,7 @@ def newton(
             reach = np.maximum(LONGEST_STEP, np.abs(current) / 2)
             step /= np.maximum(np.abs(step) / reach, 1).max(axis=1, keepdims=True)
         if before is not None:
-            foreseen = gain * (_relative_change(before, information) / 2) ** 4
+            foreseen = _next_gain(*before, information, gain)
             was_cut = (current[:, bounded] <= 0).any(axis=1)
             done |= definite & ~was_cut & (foreseen < negligible)
         if careful:
@@ -166,7 +166,7 @@ def newton(
         active, current, problems = active[going], current[going], problems[going]
         first_curvature = first_curvature[going]
         if not careful and problems.n_rows >= ROWS_TO_FORESEE:
-            before = information[going]
+            before = information[going], gain[going]
         gradient, information = _derivatives(objective, current, problems)
     return theta, converged
 
@@ -182,11 +182,15 @@ def hold_at_bounds(
     return gradient, information
 
 
-def _relative_change(before: Array, after: Array) -> Array:
-    """If a full step changed the information by the share r, the next step is about r / 2 times as
-    long, and the one after that shorter again by (r / 2)^2."""
+def _next_gain(before: Array, last_gain: Array, after: Array, gain: Array) -> Array:
+    """If this step is s times as long as the last, the next is about s^2 times as long as this.
+
+    A step that changed the information by the share r makes s about r / 2. The gains tell s too,
+    and since either measure can be small by chance, we take the larger.
+    """
     scale = np.sqrt(np.diagonal(after, 0, 1, 2))
-    return np.linalg.norm((after - before) / (scale[:, :, None] * scale[:, None, :]), axis=(1, 2))
+    change = np.linalg.norm((after - before) / (scale[:, :, None] * scale[:, None, :]), axis=(1, 2))
+    return gain * np.maximum(change / 2, np.sqrt(gain / last_gain)) ** 4
 
 
 def _derivatives(objective: Objective, theta: Array, problems: Problems) -> tuple[Array, Array]:
