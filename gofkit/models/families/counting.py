@@ -79,7 +79,7 @@ def upper_quantile(
     """The least count in (low, high] whose `sf` is below each chance, by doubling and halving."""
     while len(rows := np.flatnonzero(high - low > np.maximum(1, 1e-12 * low))):
         tried = np.where(np.isinf(high), 2 * low + 1, np.floor((low + high) / 2))[rows]
-        too_low = sf(tried[None], at.map(lambda values: values[None, rows]))[0] >= chances[rows]
+        too_low = sf(tried[None], at.map(lambda values: values[:, rows]))[0] >= chances[rows]
         low[rows[too_low]], high[rows[~too_low]] = tried[too_low], tried[~too_low]
     return high
 

@@ -24,6 +24,10 @@ class Predictors(NamedTuple):
         others = tuple(map(function, self.others))
         return Predictors(function(self.eta), others, function(self.trials))
 
+    def where(self, flags: Array) -> "Predictors":
+        """The flagged entries of (replicates, rows), as the rows of one replicate."""
+        return self.map(lambda values: np.broadcast_to(values, flags.shape)[flags][None])
+
 
 def pairs(count: int) -> Iterator[tuple[int, int]]:
     """The lower triangle of a matrix, by rows: (0, 0), (1, 0), (1, 1), (2, 0), ..."""

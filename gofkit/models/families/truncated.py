@@ -85,7 +85,7 @@ class Truncated(Wrapper):
     def replace_zeros(self, y: Array, chances: Array, at: Predictors) -> Array:
         """By inversion, since drawing again might take for ever."""
         if (zero := y == 0).any():
-            there = at.map(lambda values: np.broadcast_to(values, y.shape)[zero])
+            there = at.where(zero)
             y[zero] = self._upper_quantile(chances[zero] * self.above_zero(there).ravel(), there)
         return y
 

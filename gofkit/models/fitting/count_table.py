@@ -35,7 +35,7 @@ class CountTable:
         chances = rng.random((size, self.model.nobs))
         y = (chances[:, None] >= self.cdf).sum(axis=1, dtype=np.uint8).astype(float)
         if (beyond := y == len(self.cdf)).any():
-            at = self.model.fits.predictors.map(lambda each: np.broadcast_to(each, y.shape)[beyond])
+            at = self.model.fits.predictors.where(beyond)
             low, high = y[beyond] - 1, np.full(beyond.sum(), np.inf)
             y[beyond] = upper_quantile(self.model.family.sf, 1 - chances[beyond], at, low, high)
         return y

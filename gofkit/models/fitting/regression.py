@@ -228,8 +228,7 @@ class Regression(Likelihood):
         # Only here has the subtraction lost digits that matter.
         far = (upper < 1e-6) & np.logical_not(at_top)
         if far.any():
-            there = at.map(lambda values: np.broadcast_to(values, y.shape)[far][None])
-            upper[far] = self.family.sf(y[far][None], there)[0]
+            upper[far] = self.family.sf(y[far][None], at.where(far))[0]
         if chances is not None:
             # A point drawn uniformly from the jump of the cdf at y is exactly uniform.
             drop = np.minimum(self.family.mass(y, at), lower) * chances
