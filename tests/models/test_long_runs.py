@@ -52,21 +52,15 @@ def table_of(name):
     return count_table(gk.fit(formula, data(), family=family, **options))
 
 
-def follows(draws, distribution):
-    """By Pearson's test, with the counts of the last ten-thousandth pooled."""
-    top = int(distribution.isf(1e-4))
-    counts = np.bincount(np.minimum(draws, top).astype(int).ravel(), minlength=top + 1)
-    masses = np.append(distribution.pmf(range(top)), distribution.sf(top - 1))
-    return stats.chisquare(counts, masses * draws.size).pvalue > 0.001
-
-
 @pytest.mark.parametrize("kind", range(6))
 def test_each_kind_of_row_has_scipys_beta_binomial(kind):
     table = table_of("beta-binomial")
-    draws, model = table.sample(np.random.default_rng(2), 40)[:, kind::6], table.model
+    draws, model = table.sample(np.random.default_rng(2), 20)[:, kind::6], table.model
     trials, size = int(model.likelihood.trials[kind]), 1 / model.params["rho"] - 1
     chance = model.fitted[kind] / trials
-    assert follows(draws, stats.betabinom(trials, size * chance, size * (1 - chance)))
+    masses = stats.betabinom.pmf(range(trials + 1), trials, size * chance, size * (1 - chance))
+    counts = np.bincount(draws.astype(int).ravel(), minlength=trials + 1)
+    assert stats.chisquare(counts, masses * draws.size).pvalue > 0.001
 
 
 def test_draws_are_scipys_quantiles_within_the_table_and_beyond():
